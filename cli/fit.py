@@ -1,0 +1,6 @@
+"""``kmenta fit``."""
+
+
+def command() -> None:
+    """Not written yet."""
+    raise NotImplementedError

@@ -1,0 +1,6 @@
+"""``kmenta simulate``."""
+
+
+def command() -> None:
+    """Not written yet."""
+    raise NotImplementedError

@@ -1,0 +1,6 @@
+"""``kmenta verify``."""
+
+
+def command() -> None:
+    """Not written yet."""
+    raise NotImplementedError

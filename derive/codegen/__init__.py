@@ -1,0 +1,1 @@
+"""Prints derivations as NumPy and R."""

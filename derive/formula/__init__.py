@@ -1,0 +1,1 @@
+"""Derivations from a user's own function."""

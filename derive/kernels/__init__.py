@@ -1,0 +1,1 @@
+"""What is generated: each module here becomes its namesake in ``numeric/generated/``."""

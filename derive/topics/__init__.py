@@ -1,0 +1,1 @@
+"""What ``kmenta derive`` offers. Each module here lists its own ``TOPICS``."""

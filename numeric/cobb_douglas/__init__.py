@@ -1,0 +1,1 @@
+"""Estimators of the Cobb-Douglas function."""

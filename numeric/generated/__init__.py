@@ -1,0 +1,4 @@
+"""NumPy kernels.
+
+Written by `kmenta generate`: change the derivation, not this file.
+"""
