@@ -6,7 +6,7 @@ from kmenta.derive import cobb_douglas_estimators as estimators
 from kmenta.derive.cobb_douglas_estimators import ESTIMATORS, S_00, Estimator, named
 from kmenta.derive.cobb_douglas_model import CobbDouglas
 from kmenta.derive.codegen.kernel import Kernel
-from kmenta.derive.probability_limits import normal_delta_method, symmetric_matrix
+from kmenta.derive.probability_limits import lowest_terms, normal_delta_method, symmetric_matrix
 
 _BOXES = {"C_00": (1, 1.1), "C_01": (1.3, 1.4), "C_02": (1.3, 1.4)}
 _BOXES |= {"C_11": (3.5, 4), "C_12": (1.5, 1.8), "C_22": (3.5, 4)}
@@ -16,7 +16,7 @@ Covariance = tuple[dict[Symbol, Expr], ImmutableMatrix]  # further steps, and th
 def _of_least_squares(model: CobbDouglas, estimator: Estimator) -> Covariance:
     covariance = normal_delta_method(estimator.in_moments(), model.moments, {})
     ratio = covariance / estimator.in_moments(estimator.technical_variance)
-    return {}, S_00 * ratio.applyfunc(estimators.lowest_terms)
+    return {}, S_00 * ratio.applyfunc(lowest_terms)
 
 
 def _of_equivalent_four(model: CobbDouglas, _: Estimator) -> Covariance:
