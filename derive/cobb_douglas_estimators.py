@@ -18,7 +18,8 @@ from sympy import (
 )
 
 from kmenta.derive.cobb_douglas_model import CobbDouglas, column
-from kmenta.derive.probability_limits import lowest_terms, sample_means, symmetric_matrix
+from kmenta.derive.probability_limits import sample_means, symmetric_matrix
+from kmenta.derive.rational_functions import lowest_terms
 
 S_00, RESIDUAL_VARIANCE = Symbol("S_00"), Symbol("Shat_00")
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
-from sympy import QQ, Expr, ImmutableMatrix, MatrixBase, Symbol, field
+from sympy import Expr, ImmutableMatrix, MatrixBase, Symbol, nan, zoo
 
+from kmenta.derive.rational_functions import lowest_terms
 from kmenta.errors import InputError
 
 
@@ -23,37 +23,6 @@ def sample_moments(size: int) -> ImmutableMatrix:
 def sample_means(size: int) -> ImmutableMatrix:
     """xbar_p, the sample mean of variable p."""
     return ImmutableMatrix([Symbol(f"xbar_{p}") for p in range(size)])
-
-
-def lowest_terms(value: Any) -> Any:
-    """A rational function, or a matrix of them, cancelled. Anything else is left as it is.
-
-    The form is canonical, so a result of 0 is a proof. Cancelling from the leaves up keeps
-    the polynomials far smaller than ``cancel``, which expands everything first.
-    """
-    if isinstance(value, MatrixBase):
-        return ImmutableMatrix(value.applyfunc(lowest_terms))
-    if not value.free_symbols:
-        return value
-    functions = field(sorted(value.free_symbols, key=str), QQ)[0]
-
-    @cache
-    def reduced(part: Expr) -> Any:
-        if part.is_Symbol or part.is_Rational:
-            return functions.from_expr(part)
-        if part.is_Pow and part.exp.is_Integer:
-            return reduced(part.base) ** int(part.exp)
-        if not (part.is_Add or part.is_Mul):
-            raise TypeError(part)
-        result, *others = map(reduced, part.args)
-        for other in others:
-            result = result + other if part.is_Add else result * other
-        return result
-
-    try:
-        return reduced(value).as_expr()
-    except TypeError:
-        return value
 
 
 def normal_delta_method(
@@ -107,13 +76,18 @@ class LinearModel:
 
     def plim(self, estimator: Any) -> Any:
         """By Slutsky's theorem, the estimator at the limits of its moments."""
+        if self.constants is None and estimator.has(*sample_means(self.coefficients.rows)):
+            raise InputError("The estimator uses sample means. Give the model its constants.")
         try:
-            return lowest_terms(estimator.xreplace(self.limits()))
+            limit = lowest_terms(estimator.xreplace(self.limits()))
         except ZeroDivisionError:
+            limit = zoo
+        if limit.has(zoo, nan):
             raise InputError(
                 "The estimator's denominator tends to 0 in this model, so it has no probability "
-                "limit. The model does not identify it; change the covariances."
-            ) from None
+                "limit. Check the model's coefficients and covariances."
+            )
+        return limit
 
     def asymptotic_covariance(self, estimator: MatrixBase) -> ImmutableMatrix:
         """n times the covariance of a vector of functions of ``sample_moments``, for normal v.

@@ -6,7 +6,8 @@ from kmenta.derive import cobb_douglas_estimators as estimators
 from kmenta.derive.cobb_douglas_estimators import ESTIMATORS, S_00, Estimator, named
 from kmenta.derive.cobb_douglas_model import CobbDouglas
 from kmenta.derive.codegen.kernel import Kernel
-from kmenta.derive.probability_limits import lowest_terms, normal_delta_method, symmetric_matrix
+from kmenta.derive.probability_limits import normal_delta_method, symmetric_matrix
+from kmenta.derive.rational_functions import lowest_terms
 
 _BOXES = {"C_00": (1, 1.1), "C_01": (1.3, 1.4), "C_02": (1.3, 1.4)}
 _BOXES |= {"C_11": (3.5, 4), "C_12": (1.5, 1.8), "C_22": (3.5, 4)}
