@@ -11,6 +11,9 @@ _LISTS = {"--inputs", "--prices", "--shares", "--predetermined", "--delta", "--f
     "--set",
     "--methods",
     "--n",
+    "--missing",
+    "--rho",
+    "--ratios",
 }
 
 

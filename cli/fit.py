@@ -1,6 +1,111 @@
 """``kmenta fit``."""
 
+import sys
+from typing import Annotated, Any
 
-def command() -> None:
-    """Not written yet."""
-    raise NotImplementedError
+import typer
+
+from kmenta.cli import options as flags
+from kmenta.cli.options import column, columns, switch
+from kmenta.errors import require_choice
+from kmenta.output import json_text
+
+
+def command(
+    file: flags.File,
+    output: flags.Output,
+    inputs: flags.Inputs,
+    model: Annotated[str | None, typer.Option(help="ces (default) or cobb-douglas.")] = None,
+    method: Annotated[
+        str | None,
+        typer.Option(
+            help="For ces: kmenta (default), nls, ils, ml, 2sls. For cobb-douglas: ols (default), "
+            "ils, hoch, hoch-uncorrelated, ml, moments, klein, kelejian, goldfeld-quandt. "
+            "all sets several side by side."
+        ),
+    ] = None,
+    json: flags.Json = False,
+    format: Annotated[str, typer.Option(help="text, latex, html or json.")] = "text",
+    logs: flags.Logs = False,
+    where: flags.Where = None,
+    drop_nonpositive: flags.DropNonpositive = False,
+    time: flags.Time = None,
+    normalize: Annotated[
+        bool, switch("--normalize", "Divide output and inputs by their geometric means.")
+    ] = False,
+    constant_returns: Annotated[bool, switch("--constant-returns", "Fix nu = 1.")] = False,
+    order: Annotated[int | None, typer.Option(help="kmenta: the series' order (2).")] = None,
+    delta: Annotated[list[float] | None, typer.Option(help="Fix delta, or the shares.")] = None,
+    restricted: Annotated[
+        bool, switch("--restricted", "kmenta: impose the CES restrictions on all coefficients.")
+    ] = False,
+    errors: Annotated[
+        str | None, typer.Option(help="nls: multiplicative (default) or additive.")
+    ] = None,
+    flat: Annotated[bool, switch("--flat", "nls: all inputs in one nest.")] = False,
+    augmenting: Annotated[
+        bool, switch("--augmenting", "nls: a trend for each input, with --time.")
+    ] = False,
+    fix: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE...", help="nls: fix parameters.")
+    ] = None,
+    bounds: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=LOW:HIGH...", help="nls: bound parameters.")
+    ] = None,
+    weights: Annotated[str | None, column("nls: weights, inverse to the error variances.")] = None,
+    expected_profit: Annotated[
+        bool, switch("--expected-profit", "ces ils, ml: firms maximise expected profit.")
+    ] = False,
+    prices: Annotated[list[str] | None, columns("2sls, klein: each input's price.")] = None,
+    output_price: Annotated[str | None, column("2sls, klein: the price of output.")] = None,
+    variant: Annotated[
+        str | None, typer.Option(help="A variant of ces ils, ml or 2sls, or of kelejian.")
+    ] = None,
+    shares: Annotated[list[str] | None, columns("klein: each input's cost over revenue.")] = None,
+    predetermined: Annotated[
+        list[str] | None, columns("cobb-douglas: inputs that the firm does not choose.")
+    ] = None,
+    iterations: Annotated[int | None, typer.Option(help="kelejian: weighted steps.")] = None,
+    cov: flags.Cov = None,
+    cluster: flags.Cluster = None,
+    lags: flags.Lags = None,
+    intervals: Annotated[str, typer.Option(help="delta, fieller, profile or bootstrap.")] = "delta",
+    level: Annotated[float, typer.Option(help="The confidence level.")] = 0.95,
+    replications: Annotated[int, typer.Option(help="Of the bootstrap.")] = 999,
+    seed: Annotated[int, typer.Option(help="Of the bootstrap.")] = 0,
+    sheet: flags.Sheet = None,
+    encoding: flags.Encoding = None,
+    delimiter: flags.Delimiter = None,
+    decimal: flags.Decimal = None,
+    header_row: flags.HeaderRow = None,
+    missing: flags.Missing = None,
+) -> None:
+    """Fit a production function to a table of data."""
+    options = dict(locals())
+    for name in ("output", "inputs", "model", "method", "json", "format"):
+        del options[name]
+    interval = {name: options.pop(name) for name in ("level", "replications", "seed")}
+    interval["method"] = options.pop("intervals")
+    options |= {"fix": flags.assignments("--fix", fix), "bounds": flags.ranges("--bounds", bounds)}
+    options["delta"] = delta[0] if delta and len(delta) == 1 else delta
+    require_choice("format", format, ["text", "latex", "html", "json"])
+
+    from kmenta.numeric import methods
+
+    model = model or "ces"
+    require_choice("model", model, methods.METHODS)
+    method = method or next(iter(methods.METHODS[model]))
+    data = flags.read_data(options)
+    results = methods.run(model, method, data, output, inputs, options)
+    _show(results, "json" if json else format, interval)
+
+
+def _show(results: Any, format: str, interval: dict[str, Any]) -> None:
+    if format == "json":
+        document = results.to_dict(**interval)
+        print(json_text(document))
+        for warning in document["warnings"]:
+            print(f"Warning: {warning}", file=sys.stderr)
+        return
+    summary = results.summary(**interval)
+    print({"text": summary.__str__, "latex": summary.to_latex, "html": summary.to_html}[format]())

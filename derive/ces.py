@@ -10,21 +10,21 @@ from functools import cache
 from itertools import combinations_with_replacement
 
 from sympy import (
+    ZZ,
     Add,
     Dummy,
     Expr,
-    Matrix,
+    Integer,
     Mul,
-    Poly,
     Rational,
+    S,
     Symbol,
     exp,
     factorial,
     log,
     symbols,
 )
-
-from kmenta.derive.typesetting import factored
+from sympy.polys.rings import PolyElement, PolyRing
 
 gamma, delta, nu = symbols("gamma delta nu", positive=True)
 rho = Symbol("rho", real=True)
@@ -52,29 +52,41 @@ def generating_function(t: Sequence[Expr]) -> Expr:
 
 
 @cache
-def _share_motion(inputs: int) -> list[list[Poly]]:
-    """Entry (i, j) is ds_i/dt_j in terms of s, the generating function's gradient.
+def _share_motion(inputs: int) -> list[list[PolyElement]]:
+    """Entry (i, j) is ds_i/dt_j as a polynomial in s, the generating function's gradient.
 
-    At t = 0 the gradient is δ, so the polynomials are written in δ.
+    Moving t only reweights the shares: the model at t is the model at 0 with s in place of δ.
+    So the Hessian at 0, as a function of δ, is the Hessian everywhere as a function of s.
     """
     free = shares(inputs)[:-1]
-    t = [Dummy() for _ in free]
-    gradient = Matrix([generating_function(t)]).jacobian(t)
-    # Moving t only reweights the shares: the model at t is the model at 0 with s in place of δ.
-    # So the Hessian at 0, as a function of δ, is the Hessian everywhere as a function of s.
-    hessian = gradient.jacobian(t).xreplace(dict.fromkeys(t, 0))
-    return [[Poly(entry, *free) for entry in row] for row in hessian.tolist()]
+    t, polynomials = [Dummy() for _ in free], PolyRing(free, ZZ)
+    function, origin = generating_function(t), dict.fromkeys(t, S.Zero)
+    gradient = [function.diff(each) for each in t]
+    return [[polynomials(entry.diff(each).xreplace(origin)) for each in t] for entry in gradient]
 
 
 @cache
-def cumulant(term: Term, inputs: int = 2) -> Poly:
+def cumulant(term: Term, inputs: int = 2) -> PolyElement:
     """The generating function's derivative at 0 by each t in ``term``: the chain rule on s."""
-    free = shares(inputs)[:-1]
+    motion = _share_motion(inputs)
+    s = motion[0][0].ring.gens
     if len(term) == 1:
-        return Poly(free[term[0]], *free)
-    lower, motion = cumulant(term[:-1], inputs), _share_motion(inputs)
-    parts = [lower.diff(share) * motion[i][term[-1]] for i, share in enumerate(free)]
-    return sum(parts[1:], parts[0])
+        return s[term[0]]
+    lower = cumulant(term[:-1], inputs)
+    return sum(lower.diff(share) * motion[i][term[-1]] for i, share in enumerate(s))
+
+
+def _factors(polynomial: PolyElement) -> list[Expr]:
+    """A cumulant with δ, 1 - δ and 1 - 2δ taken out, by trial: far quicker than factoring."""
+    found = []
+    for share in polynomial.ring.gens:
+        for factor in (share, 1 - share, 1 - 2 * share):
+            quotient, remainder = polynomial.div(factor)
+            if not remainder:
+                polynomial = quotient
+                found.append(factor.as_expr())
+    content = polynomial.content() * (-1 if polynomial.const() < 0 else 1)
+    return [Integer(content), *found, polynomial.quo_ground(content).as_expr()]
 
 
 def terms(order: int, inputs: int = 2) -> list[Term]:
@@ -88,8 +100,8 @@ def coefficient(term: Term, inputs: int = 2) -> Expr:
     if not term:
         return log(gamma)
     repeats = Mul(*(factorial(term.count(ratio)) for ratio in set(term)))
-    polynomial = factored(cumulant(term, inputs).as_expr())
-    return Mul(Rational((-1) ** (len(term) - 1), repeats), nu, rho ** (len(term) - 1), polynomial)
+    constant, power = Rational((-1) ** (len(term) - 1), repeats), rho ** (len(term) - 1)
+    return Mul(constant, nu, power, *_factors(cumulant(term, inputs)))
 
 
 def coefficients(order: int, inputs: int = 2) -> list[Expr]:

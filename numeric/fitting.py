@@ -43,9 +43,7 @@ def fit_ces(
     of the simultaneous-equation methods ``ils``, ``ml`` and ``2sls``. An option that the method
     has no use for is an error. docs/fitting.md describes each.
     """
-    options = dict(locals())
-    del options["data"], options["output"], options["inputs"], options["method"]
-    return methods.run("ces", method, data, output, inputs, options)
+    return methods.run("ces", method, data, output, inputs, locals())
 
 
 def fit_cobb_douglas(
@@ -66,6 +64,7 @@ def fit_cobb_douglas(
     output_price: Price | None = None,
     shares: Sequence[str] | None = None,
     iterations: int | None = None,
+    variant: str | None = None,
 ) -> Results:
     """Fit a Cobb-Douglas production function to a DataFrame or a mapping of arrays.
 
@@ -73,6 +72,4 @@ def fit_cobb_douglas(
     ``moments`` or ``klein``; with mixed errors ``kelejian`` or ``goldfeld-quandt``. An option
     that the method has no use for is an error. docs/fitting.md describes each.
     """
-    options = dict(locals())
-    del options["data"], options["output"], options["inputs"], options["method"]
-    return methods.run("cobb-douglas", method, data, output, inputs, options)
+    return methods.run("cobb-douglas", method, data, output, inputs, locals())

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import Any
 
 from kmenta.errors import EstimateWarning, InputError, require_choice
-from kmenta.numeric.data.selection import select_sample
+from kmenta.numeric.data.selection import clean_sample, select_sample
 from kmenta.numeric.results import Results
 
 
@@ -33,7 +33,7 @@ METHODS = {
         "nls": Method("ces.exact", "fit", ("time", "weights")),
         "ils": Method("ces.uniform_prices", "fit_ils"),
         "ml": Method("ces.uniform_prices", "fit_ml"),
-        "2sls": Method("ces.varying_prices", "fit", _PRICES),
+        "2sls": Method("ces.varying_prices", "fit", ("time", *_PRICES)),
     },
     "cobb-douglas": {
         "ols": Method("cobb_douglas.estimators", "fit_ols", ("time",)),
@@ -47,6 +47,7 @@ METHODS = {
         "goldfeld-quandt": Method("cobb_douglas.goldfeld_quandt", "fit", signed_output=True),
     },
 }
+_POSITIONAL = frozenset({"data", "output", "inputs", "method"})
 _SAMPLE_OPTIONS = frozenset({"logs", "where", "drop_nonpositive", "cov", "cluster", "lags"})
 
 
@@ -72,13 +73,16 @@ def flag(option: str) -> str:
 def run(
     model: str, name: str, data: Any, output: str, inputs: Sequence[str], options: Mapping[str, Any]
 ) -> Results:
-    """Fit ``data``. An option that is None or False counts as not given."""
+    """Fit ``data``. An option that is None or False counts as not given.
+
+    ``options`` may repeat the other arguments, so that a caller can pass all of its own.
+    """
     if name not in METHODS[model]:
         require_choice(f"{model} method", name, METHODS[model])
     method, (function, own) = METHODS[model][name], _load(model, name)
     for_sample, for_method = {}, {}
     for option, value in options.items():
-        if value is None or value is False:
+        if value is None or value is False or option in _POSITIONAL:
             continue
         if option in own:
             for_method[option] = value
@@ -92,8 +96,11 @@ def run(
                 f"Leave it out{way_out}."
             )
     normalize = for_sample.pop("normalize", False)
-    sample = select_sample(data, output, inputs, signed_output=method.signed_output, **for_sample)
-    estimate = partial(function, **for_method)
+    sample = None if for_sample or method.signed_output else clean_sample(data, output, inputs)
+    if sample is None:
+        signed = method.signed_output
+        sample = select_sample(data, output, inputs, signed_output=signed, **for_sample)
+    estimate = partial(function, **for_method) if for_method else function
     results = estimate(sample.normalized() if normalize else sample)
     results.refit = results.refit or estimate
     if results.inadmissible:

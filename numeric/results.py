@@ -84,11 +84,11 @@ class Results:
 
     @property
     def std_errors(self) -> Estimates:
-        variances = self.covariance.diagonal().tolist()
-        return Estimates(
-            (name, math.sqrt(variance) if variance >= 0 and name not in self.fixed else math.nan)
-            for name, variance in zip(self.names, variances, strict=True)
-        )
+        errors, variances = Estimates(), self.covariance.diagonal().tolist()
+        for at, name in enumerate(self.names):
+            given = variances[at] >= 0 and name not in self.fixed
+            errors[name] = math.sqrt(variances[at]) if given else math.nan
+        return errors
 
     @property
     def tstats(self) -> Estimates:

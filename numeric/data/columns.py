@@ -2,7 +2,8 @@
 
 A table that was read from a file says more in its ``attrs``: ``source`` is the file's name,
 ``problems`` maps a column that could not be read as numbers to the message for whoever uses it,
-and ``warnings`` lists what the reader decided. An index named ``line`` holds lines of the file.
+``warnings`` lists what the reader decided, and ``column_warnings`` what it decided for each
+column. An index named ``line`` holds lines of the file.
 """
 
 import math
@@ -28,6 +29,13 @@ class Columns:
         self.data = data
         self.attrs: dict[str, Any] = getattr(data, "attrs", {})
         self.index: Any = getattr(data, "index", None)
+        self._used: dict[Any, None] = {}
+
+    def notes(self) -> list[str]:
+        """What the reader decided about the table, and about the columns used so far."""
+        by_column = self.attrs.get("column_warnings", {})
+        notes = [note for key in self._used for note in by_column.get(key, ())]
+        return [*self.attrs.get("warnings", ()), *notes]
 
     def place(self, position: int | None = None) -> str:
         """The start of a message about the table, or about its row at ``position``."""
@@ -54,7 +62,7 @@ class Columns:
         raise InputError(f"{self.place()}there is no column '{printable(name)}'. {known}")
 
     def _raw(self, key: Any) -> NDArray[Any]:
-        column = self.data[key]
+        column, self._used[key] = self.data[key], None
         try:
             values = np.asarray(column)
         except ValueError:

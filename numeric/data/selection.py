@@ -62,10 +62,10 @@ def select_sample(
     clusters = None if cluster is None else table.groups(cluster)
     if clusters is not None and len(clusters) != values.shape[1]:
         raise InputError(f"{cluster} and {output} differ in length. Give each row one value.")
-    notes, rows, dropped = list(table.attrs.get("warnings", ())), table.index, 0
+    notes, rows, dropped = table.notes(), table.index, 0
     plain = where is None and clusters is None and not logs and values.size
     if not (plain and values.min() > 0 and values.max() < math.inf):
-        chosen = _chosen_rows(table, where, values.shape[1])
+        chosen = _chosen_rows(table, where, values.shape[1], notes)
         keep = _complete_rows(chosen, values, names, cluster, clusters, notes)
         keep = _valid_rows(table, keep, values, names, roles, logs, drop_nonpositive, notes)
         dropped = int(chosen.sum() - keep.sum())
@@ -103,6 +103,30 @@ def select_sample(
         dropped=dropped,
         warnings=tuple(notes),
     )
+
+
+def clean_sample(data: Any, output: str, inputs: Sequence[str]) -> Sample | None:
+    """What ``select_sample`` gives for a dict of positive float arrays, at half the overhead.
+
+    It gives None for anything else. Simulations call it once for each replication.
+    """
+    if type(data) is not dict or type(inputs) not in (list, tuple):
+        return None
+    names = (output, *inputs)
+    columns = [column for name in names if type(column := data.get(name)) is np.ndarray]
+    if not 1 < len(columns) == len(names) == len(set(names)):
+        return None
+    try:
+        values = np.array(columns)
+    except ValueError:  # their lengths differ
+        return None
+    if values.dtype.char != "d" or values.ndim != 2 or not values.size:
+        return None
+    flat = values.ravel()
+    if not (flat[flat.argmin()] > 0 and flat[flat.argmax()] < math.inf):  # either finds a NaN
+        return None
+    np.log(values, out=values)
+    return Sample(str(output), tuple(map(str, inputs)), values[0], values[1:])
 
 
 def _covariance_kind(cov: str | None, cluster: str | None, lags: int | None) -> str:
@@ -151,12 +175,14 @@ def _as_number(price: Price) -> float | None:
         return None
 
 
-def _chosen_rows(table: Columns, where: str | None, count: int) -> NDArray[np.bool_]:
+def _chosen_rows(
+    table: Columns, where: str | None, count: int, notes: list[str]
+) -> NDArray[np.bool_]:
     if where is None:
         return np.ones(count, bool)
     from kmenta.numeric.data.where import matching_rows
 
-    return matching_rows(table, where)
+    return matching_rows(table, where, notes)
 
 
 def _complete_rows(
