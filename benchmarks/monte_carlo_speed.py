@@ -54,7 +54,7 @@ def loop(industry, n):
 
 
 def against_statsmodels(n):
-    industry = read_design("A", {}, {}).batched
+    industry = read_design("A", {}, {}).industry
     require_same_estimates(industry, n)
     ours, theirs = timing.side_by_side(
         lambda: simulate("A", n=n, replications=OURS).to_dict(), lambda: loop(industry, n)

@@ -22,7 +22,7 @@ def command(
     ] = None,
     n: Annotated[list[int] | None, typer.Option("--n", help="Sample sizes.")] = None,
     replications: Annotated[
-        int | None, typer.Option(help="200,000 where they are batched, and otherwise 1,000.")
+        int | None, typer.Option(help="200,000 for A to I; fewer where each takes longer.")
     ] = None,
     seed: Annotated[int | None, typer.Option(help="Of the random numbers (0).")] = None,
     methods: Annotated[list[str] | None, typer.Option(help="The estimators to run.")] = None,
@@ -69,21 +69,19 @@ def command(
         cov=cov,
         progress=sys.stderr.isatty(),
     )
+    tables = [study.summary()]
+    if compare or study.compared:
+        tables.append(study.comparison(every_cell=compare))
     if format == "json":
         print(study.to_json())
         for warning in study.warnings:
             print(f"Warning: {printable(warning)}", file=sys.stderr)
     else:
-        _print_table(study.summary(), format)
-        if compare or study.compared:
-            print()
-            _print_table(study.comparison(every_cell=compare), format)
+        print(
+            *(t if format == "text" else getattr(t, f"to_{format}")() for t in tables), sep="\n\n"
+        )
     if plot is not None:
         save_figure(study.plot(), plot)
-
-
-def _print_table(table: Any, format: str) -> None:
-    print({"text": table.__str__, "latex": table.to_latex, "html": table.to_html}[format]())
 
 
 def _list_designs(format: str) -> None:

@@ -13,21 +13,20 @@ from kmenta.numeric.simulation.industry import Industry, Moments
 from kmenta.numeric.simulation.runs import Key, Run
 from kmenta.numeric.simulation.tally import Tally
 
-_BATCH = 50 * comparison.EXPERIMENT
-
 
 def replicate(run: Run, industry: Industry, rng: np.random.Generator) -> Iterator[int]:
     """Fill ``run``, and yield the size of each batch when it is done."""
-    total = run.design.replications
+    total, batch = run.design.replications, _batch_size(industry, run.n)
+    run.intervals = dict.fromkeys(run.design.methods, "delta")
     normal = industry.distribution == "normal"
     draw = industry.normal_moments if normal else industry.moments_from_rows
-    _open_tallies(run, industry)
+    _open_disturbances(run, industry)
     comparison.open_experiments(run)
     # Once a block this large has been freed, glibc keeps the batches' temporary arrays on its
     # heap, and no longer returns them to the system after each batch. That saves a sixth.
     np.empty(1 << 21)
-    for start in range(0, total, _BATCH):
-        size = min(_BATCH, total - start)
+    for start in range(0, total, batch):
+        size = min(batch, total - start)
         for key, tally, estimates in _estimates(run, industry, draw(rng, run.n, size)):
             tally.add(estimates)
             if key in run.experiments and start < comparison.MOST_REPLICATIONS:
@@ -67,18 +66,31 @@ def _estimates(
         yield key, run.disturbances[key], np.ascontiguousarray(economic[:, r, q])
 
 
-def _open_tallies(run: Run, industry: Industry) -> None:
+def _batch_size(industry: Industry, n: int) -> int:
+    """Whole experiments, and fewer where each replication takes more memory or time."""
+    experiments = 80 if len(industry.inputs) <= 2 else 10
+    if industry.distribution != "normal":
+        experiments = min(experiments, 20_000 // n + 1)
+    return experiments * comparison.EXPERIMENT
+
+
+def open_estimates(run: Run, industry: Industry) -> None:
+    """Start the elasticities' tallies with what theory says: their limits and finite moments."""
     for method in run.design.methods:
-        limit = solve(method, industry, industry.population(), run.n)
+        limits = solve(method, industry, industry.population(), run.n).elasticities[0].tolist()
         moments = _finite_moments(method, industry, run.n)
-        run.intervals[method] = "delta"
-        for r, name in enumerate(industry.inputs):
-            true, plim = industry.elasticities[r], limit.elasticities[0, r]
-            run.estimates[method, name] = Tally(float(true), float(plim), moments)
+        for name, true, plim in zip(industry.inputs, industry.elasticities, limits, strict=True):
+            run.estimates[method, name] = Tally(float(true), plim, moments)
+
+
+def _open_disturbances(run: Run, industry: Industry) -> None:
+    for method in run.design.methods:
         if method != "klein":
-            true, plim = industry.covariance[0, 0], limit.technical_variance[0]
-            # Hoch's S00 has the square of his elasticities' pole; least squares' has none.
-            moments = None if method == "ols" else (moments or 0) // 2
+            plim = solve(method, industry, industry.population(), run.n).technical_variance[0]
+            # A corrected S00 has at least the elasticities' pole; where theirs is mild, its square.
+            of_elasticities = _finite_moments(method, industry, run.n) or 0
+            moments = None if method == "ols" else of_elasticities // 2
+            true = industry.covariance[0, 0]
             run.disturbances[method, "S00"] = Tally(float(true), float(plim), moments)
     for key, entry in _economic_entries(industry).items():
         true = float(industry.covariance[tuple(industry.variable.index(r) + 1 for r in entry)])

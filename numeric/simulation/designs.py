@@ -48,7 +48,8 @@ class Design:
     intervals: str
     cov: str
     resamples: int
-    batched: Industry | None  # the industry, if its estimates need only moment matrices
+    industry: Industry | None
+    batched: bool  # whether the estimates and intervals need only moment matrices
     as_published: bool
 
 
@@ -149,8 +150,9 @@ def _design(
         raise fields.refusal("resamples", "It goes with bootstrap intervals. Leave it out.")
     if not isinstance(name := fields.table["name"], str):
         raise fields.refusal("name", "Give a text in quotes.")
-    batched = industry if (intervals, cov) == ("delta", "classical") else None
-    usual = 200_000 if batched else 200 if intervals == "bootstrap" else 1000
+    batched, usual = False, 200 if intervals == "bootstrap" else 1000
+    if industry and (intervals, cov) == ("delta", "classical"):
+        batched, usual = True, 200_000 if industry.distribution == "normal" else 20_000
     return Design(
         name,
         draw,
@@ -162,6 +164,7 @@ def _design(
         intervals,
         cov,
         fields.whole("resamples", 199, round(2 / (1 - level)), 10**5),
+        industry,
         batched,
         as_published,
     )

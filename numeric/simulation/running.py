@@ -57,8 +57,10 @@ def simulate(
 def _replicate(run: Run) -> Iterator[int]:
     # A run has its own stream, so its result does not depend on what else is run.
     rng = np.random.default_rng([run.design.seed, run.n])
-    if run.design.batched:
-        return batched.replicate(run, run.design.batched, rng)
+    if industry := run.design.industry:
+        batched.open_estimates(run, industry)
+        if run.design.batched:
+            return batched.replicate(run, industry, rng)
     return one_by_one.replicate(run, rng)
 
 
