@@ -1,14 +1,13 @@
 """``kmenta fit``."""
 
-import sys
 from typing import Annotated, Any
 
 import typer
 
 from kmenta.cli import options as flags
 from kmenta.cli.options import column, columns, switch
-from kmenta.errors import require_choice
-from kmenta.output import json_text
+from kmenta.cli.printing import Format, chosen_format, show
+from kmenta.errors import InputError, require_choice
 
 
 def command(
@@ -25,7 +24,7 @@ def command(
         ),
     ] = None,
     json: flags.Json = False,
-    format: Annotated[str, typer.Option(help="text, latex, html or json.")] = "text",
+    format: Format = "text",
     logs: flags.Logs = False,
     where: flags.Where = None,
     drop_nonpositive: flags.DropNonpositive = False,
@@ -69,10 +68,12 @@ def command(
     cov: flags.Cov = None,
     cluster: flags.Cluster = None,
     lags: flags.Lags = None,
-    intervals: Annotated[str, typer.Option(help="delta, fieller, profile or bootstrap.")] = "delta",
-    level: Annotated[float, typer.Option(help="The confidence level.")] = 0.95,
-    replications: Annotated[int, typer.Option(help="Of the bootstrap.")] = 999,
-    seed: Annotated[int, typer.Option(help="Of the bootstrap.")] = 0,
+    intervals: Annotated[
+        str | None, typer.Option(help="delta (default), fieller, profile or bootstrap.")
+    ] = None,
+    level: Annotated[float | None, typer.Option(help="The confidence level (0.95).")] = None,
+    replications: Annotated[int | None, typer.Option(help="Of the bootstrap (999).")] = None,
+    seed: Annotated[int | None, typer.Option(help="Of the bootstrap (0).")] = None,
     sheet: flags.Sheet = None,
     encoding: flags.Encoding = None,
     delimiter: flags.Delimiter = None,
@@ -84,28 +85,33 @@ def command(
     options = dict(locals())
     for name in ("output", "inputs", "model", "method", "json", "format"):
         del options[name]
-    interval = {name: options.pop(name) for name in ("level", "replications", "seed")}
-    interval["method"] = options.pop("intervals")
+    format, interval = chosen_format(format, json), _interval_options(options)
     options |= {"fix": flags.assignments("--fix", fix), "bounds": flags.ranges("--bounds", bounds)}
     options["delta"] = delta[0] if delta and len(delta) == 1 else delta
-    require_choice("format", format, ["text", "latex", "html", "json"])
 
+    from kmenta import numeric
     from kmenta.numeric import methods
 
     model = model or "ces"
     require_choice("model", model, methods.METHODS)
     method = method or next(iter(methods.METHODS[model]))
+    require_choice(f"{model} method", method, [*methods.METHODS[model], "all"])
+    if method == "all" and interval and format != "json":
+        raise InputError("The table of --method all has no intervals. Add --json, or fit one.")
     data = flags.read_data(options)
-    results = methods.run(model, method, data, output, inputs, options)
-    _show(results, "json" if json else format, interval)
+    if method == "all":
+        compare = numeric.compare_cobb_douglas
+        show(compare(data, output, inputs, **options), format, **interval)
+    else:
+        show(methods.run(model, method, data, output, inputs, options), format, **interval)
 
 
-def _show(results: Any, format: str, interval: dict[str, Any]) -> None:
-    if format == "json":
-        document = results.to_dict(**interval)
-        print(json_text(document))
-        for warning in document["warnings"]:
-            print(f"Warning: {warning}", file=sys.stderr)
-        return
-    summary = results.summary(**interval)
-    print({"text": summary.__str__, "latex": summary.to_latex, "html": summary.to_html}[format]())
+def _interval_options(options: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of ``conf_int`` that were given, taken out of ``options``."""
+    keywords = {name: name for name in ("level", "replications", "seed")} | {"intervals": "method"}
+    given = {keywords[n]: value for n in keywords if (value := options.pop(n)) is not None}
+    if given.get("method") != "bootstrap" and given.keys() & {"replications", "seed"}:
+        raise InputError(
+            "--replications and --seed are for the bootstrap. Add --intervals bootstrap."
+        )
+    return given

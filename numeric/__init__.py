@@ -1,8 +1,24 @@
 """Estimators, inference, simulation and reading data. Nothing here loads SymPy."""
 
+from kmenta.numeric.cobb_douglas.comparison import compare_cobb_douglas
+from kmenta.numeric.cobb_douglas.sensitivity import sensitivity
+from kmenta.numeric.data.reading import read_table
 from kmenta.numeric.fitting import fit_ces, fit_cobb_douglas
 from kmenta.numeric.hypothesis_tests import HypothesisTest
 from kmenta.numeric.results import Results
+from kmenta.numeric.simulation.results import Simulation
+from kmenta.numeric.simulation.running import simulate
 from kmenta.numeric.tables import compare
 
-__all__ = ["HypothesisTest", "Results", "compare", "fit_ces", "fit_cobb_douglas"]
+__all__ = [
+    "HypothesisTest",
+    "Results",
+    "Simulation",
+    "compare",
+    "compare_cobb_douglas",
+    "fit_ces",
+    "fit_cobb_douglas",
+    "read_table",
+    "sensitivity",
+    "simulate",
+]

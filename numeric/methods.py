@@ -42,7 +42,7 @@ METHODS = {
         "hoch-uncorrelated": Method("cobb_douglas.estimators", "fit_hoch_uncorrelated", ("time",)),
         "ml": Method("cobb_douglas.estimators", "fit_ml", ("time",)),
         "moments": Method("cobb_douglas.estimators", "fit_moments", ("time",)),
-        "klein": Method("cobb_douglas.estimators", "fit_klein", (*_PRICES, "shares")),
+        "klein": Method("cobb_douglas.estimators", "fit_klein", (*_PRICES, "shares", "time")),
         "kelejian": Method("cobb_douglas.kelejian", "fit", signed_output=True),
         "goldfeld-quandt": Method("cobb_douglas.goldfeld_quandt", "fit", signed_output=True),
     },

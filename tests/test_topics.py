@@ -40,7 +40,7 @@ def test_a_topic_in_every_format(topic, tmp_path):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_the_latex_of_all_topics_compiles(tmp_path):
     body = "\n".join(derive(topic).render("latex") for topic in list_topics())
-    page = f"\\documentclass{{article}}\\usepackage{{amsmath}}\\begin{{document}}\n{body}\n\\end{{document}}"
+    page = r"\documentclass{article}\usepackage{amsmath}\begin{document}" + body + r"\end{document}"
     (tmp_path / "topics.tex").write_text(page, encoding="utf-8")
     run = subprocess.run(
         ["pdflatex", "-interaction=nonstopmode", "topics"], cwd=tmp_path, capture_output=True

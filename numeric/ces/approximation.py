@@ -71,7 +71,7 @@ def fit(
         final.rss,
         sample.nobs - final.spread.shape[1],
         found.surface,
-        fixed=fixed.keys(),
+        fixed=tuple(fixed),
         inadmissible=faults,
         review=found.review,
         interval_methods={"fieller": found.fieller},

@@ -77,7 +77,7 @@ class Regression:
         if basis is not None:
             target = factor[:, -1] if offset is None else factor[:, -1] - factor[:, :-1] @ offset
             factor = _triangle(np.column_stack([factor[:, :-1] @ basis, target]))
-        self._require_rank(factor, suspect=basis is not None)
+        self._require_rank(factor)
         spread = dtrtri(factor[:-1, :-1])[0]
         spread = spread if basis is None else basis @ spread
         coefficients = spread.dot(factor[:-1, -1])  # on small arrays, dot is quicker than @
@@ -85,10 +85,10 @@ class Regression:
             coefficients += offset
         return LinearFit(coefficients, spread, float(factor[-1, -1]) ** 2)
 
-    def _require_rank(self, factor: Array, suspect: bool) -> None:
+    def _require_rank(self, factor: Array) -> None:
         """The factor shows at no cost whether the data need the slower, named checks."""
         new, entries = factor.diagonal(), factor.ravel("K")
-        if suspect or min(map(abs, new.tolist())) ** 2 <= 1e-12 * entries.dot(entries):
+        if min(map(abs, new.tolist())) ** 2 <= 1e-12 * entries.dot(entries):
             self.sample.require_variation()
             if (np.abs(new) <= 1e-11 * np.linalg.norm(factor, axis=0))[:-1].any():
                 raise InputError(

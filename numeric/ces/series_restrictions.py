@@ -35,6 +35,7 @@ def fit_linear(regression: Regression, known: Known) -> LinearFit:
     """Least squares with only the ``known`` values imposed. They restrict the slopes alone."""
     if known.shares is None and not known.constant_returns:
         return regression.solve()
+    regression.sample.require_variation()  # the restrictions could hide a fault from the solver
     inputs, identity = regression.inputs, np.eye(regression.width)
     slopes, offset = identity[:, 1 : 1 + inputs], None
     if known.shares is not None:
