@@ -1,10 +1,16 @@
 """The Cobb-Douglas estimators for two inputs, from sample moments."""
 
-from sympy import Expr, ImmutableMatrix, Symbol, factor
+from sympy import Expr, ImmutableMatrix, Symbol, factor, fraction
 
 from kmenta.derive import cobb_douglas_estimators as estimators
-from kmenta.derive.cobb_douglas_estimators import ESTIMATORS, S_00, Estimator, named
-from kmenta.derive.cobb_douglas_model import CobbDouglas
+from kmenta.derive.cobb_douglas_estimators import (
+    ESTIMATORS,
+    RESIDUAL_VARIANCE,
+    S_00,
+    Estimator,
+    named,
+)
+from kmenta.derive.cobb_douglas_model import CobbDouglas, column
 from kmenta.derive.codegen.kernel import Kernel
 from kmenta.derive.probability_limits import normal_delta_method, symmetric_matrix
 from kmenta.derive.rational_functions import lowest_terms
@@ -14,10 +20,10 @@ _BOXES |= {"C_11": (3.5, 4), "C_12": (1.5, 1.8), "C_22": (3.5, 4)}
 Covariance = tuple[dict[Symbol, Expr], ImmutableMatrix]  # further steps, and the matrix
 
 
-def _of_least_squares(model: CobbDouglas, estimator: Estimator) -> Covariance:
-    covariance = normal_delta_method(estimator.in_moments(), model.moments, {})
-    ratio = covariance / estimator.in_moments(estimator.technical_variance)
-    return {}, S_00 * ratio.applyfunc(lowest_terms)
+def _of_least_squares(model: CobbDouglas, _: Estimator) -> Covariance:
+    ols = estimators.least_squares(model)
+    covariance = normal_delta_method(ols.in_moments(), model.moments, {})
+    return {}, RESIDUAL_VARIANCE * lowest_terms(covariance / ols.in_moments(RESIDUAL_VARIANCE))
 
 
 def _of_equivalent_four(model: CobbDouglas, _: Estimator) -> Covariance:
@@ -29,19 +35,37 @@ def _of_equivalent_four(model: CobbDouglas, _: Estimator) -> Covariance:
 
 
 def _of_hoch_uncorrelated(model: CobbDouglas, estimator: Estimator) -> Covariance:
-    """The delta method in two links: from moments to Hoch's statistics, and from those on."""
-    known = estimators.hoch_statistics(model)
-    elasticities = estimator.elasticities.xreplace(
-        {estimator.technical_variance: estimator.steps[estimator.technical_variance]}
+    """The delta method in two links, which is far shorter than in one.
+
+    The estimates depend on the moments through the least-squares slopes and, for each variable
+    input, the ratio of the residual variance to the economic one.
+    """
+    slopes, count = estimators.least_squares(model).elasticities, model.inputs - model.fixed
+    variances = estimators.economic_covariance(model).diagonal()[:count]
+    ratios = named(column("ratio", 1, count), [RESIDUAL_VARIANCE / each for each in variances])
+    in_ratios = named(variances, [RESIDUAL_VARIANCE / ratio for ratio in ratios])
+
+    statistics = estimator.in_moments(ImmutableMatrix([*slopes, *ratios.values()]))
+    back = estimators.moments_in_hoch_statistics(model)
+    inner = normal_delta_method(statistics, model.moments, back).xreplace(in_ratios)
+    inner = lowest_terms(inner).applyfunc(factor).as_mutable()
+    inner[:2, :2] = _of_least_squares(model, estimator)[1]
+
+    variance = estimator.technical_variance
+    estimates = estimator.elasticities.subs(variance, estimator.steps[variance])
+    estimates = lowest_terms(estimates.xreplace(in_ratios))
+    denominator, d = fraction(estimates[0])[1], Symbol("d")
+    outer = estimates.jacobian([*slopes, *ratios]) * denominator
+    undone = estimators.solve_linear(
+        lowest_terms(denominator * (estimates - model.elasticities)), slopes
     )
-    used = ImmutableMatrix([symbol for symbol in known if elasticities.has(symbol)])
-    inner = normal_delta_method(
-        estimator.in_moments(used), model.moments, estimators.moments_in_hoch_statistics(model)
-    )
-    outer = elasticities.jacobian(used).applyfunc(factor)
-    links = symmetric_matrix("W", used.rows)
-    steps = known | named(links, inner.applyfunc(factor))
-    return steps, outer * links * outer.T
+    outer = lowest_terms(outer.xreplace(named(slopes, undone)))
+
+    links = symmetric_matrix("W", inner.rows)
+    half = ImmutableMatrix(*outer.shape, lambda p, q: Symbol(f"JW_{p}{q}"))
+    steps = {**estimators.hoch_statistics(model), **ratios, d: denominator}
+    steps |= named(links, inner) | named(half, outer * links)
+    return steps, half * outer.T / d**2
 
 
 def _kernel(method: str, model: CobbDouglas) -> Kernel:

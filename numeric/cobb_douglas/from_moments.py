@@ -7,7 +7,6 @@ the tests hold against them. A degenerate sample gives NaN or infinity, and no e
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -104,50 +103,38 @@ def _efficient(elasticities: Array, variance: Array, moments: Array, ones: Array
     return Solution(elasticities, covariance * variance[..., None, None], variance)
 
 
-@dataclass
 class UncorrelatedCorrection:
     """Hoch's estimates for uncorrelated disturbances, and what the delta method needs of them.
 
-    They are functions of these statistics: the least-squares slopes, the residual variance,
-    and the diagonal of S.
+    They are functions of these statistics: the least-squares ``slopes``, and the ``ratios`` of
+    the residual variance to each economic one, which are 0 for predetermined regressors.
     """
 
-    moments: Array
-    ones: Array
-
-    def __post_init__(self) -> None:
-        self.slopes, self.slope_covariance, self.residual = _least_squares(self.moments, self.ones)
-        self.economic = economic_covariance(self.moments, self.ones)
-        self.weights = self.ones / np.diagonal(self.economic, axis1=-2, axis2=-1)
-        self.ratios = self.residual[..., None] * self.weights
+    def __init__(self, moments: Array, ones: Array) -> None:
+        self.slopes, self.slope_covariance, self.residual = _least_squares(moments, ones)
+        self.economic = economic_covariance(moments, ones)
+        self.variances = np.diagonal(self.economic, axis1=-2, axis2=-1)
+        self.ratios = self.residual[..., None] * ones / self.variances
         self.denominator: Array = 1 - self.ratios.sum(axis=-1)
         self.elasticities: Array = (self.slopes - self.ratios) / self.denominator[..., None]
 
     def jacobian(self) -> Array:
         """Of the elasticities, and in a last row of the denominator, in the statistics."""
-        identity = np.broadcast_to(np.eye(len(self.ones)), self.economic.shape)
-        by_variances = identity * (self.ratios * self.weights)[..., None]
-        of_ratios = np.concatenate([0 * identity, self.weights[..., None], -by_variances], axis=-1)
-        of_denominator = -of_ratios.sum(axis=-2, keepdims=True)
-        of_numerators = np.eye(*of_ratios.shape[-2:]) - of_ratios
-        change = of_numerators - self.elasticities[..., None] * of_denominator
-        return np.concatenate([change / self.denominator[..., None, None], of_denominator], axis=-2)
+        identity = np.broadcast_to(np.eye(self.slopes.shape[-1]), self.economic.shape)
+        scale, row = self.denominator[..., None, None], np.ones_like(identity[..., :1, :])
+        by_ratios = self.elasticities[..., None] - identity
+        return np.block([[identity / scale, by_ratios / scale], [0 * row, -row]])
 
     def covariance(self) -> Array:
         """n times the covariance of the rows of ``jacobian``, from second moments alone.
 
         Where the disturbances are independent, their kurtosis cancels out of it.
         """
-        residual, count = self.residual[..., None, None], len(self.ones)
-        mixed = -2 * residual * (np.eye(count) - self.slopes[..., None]) * self.ones
-        zeros, border = np.zeros((*self.slopes.shape, 1)), 2 * residual**2 * self.ones
-        statistics = np.block(
-            [
-                [self.slope_covariance, zeros, mixed],
-                [zeros.swapaxes(-1, -2), 2 * residual**2, border],
-                [mixed.swapaxes(-1, -2), border.swapaxes(-1, -2), 2 * self.economic**2],
-            ]
-        )
+        down, across = self.ratios[..., :, None], self.ratios[..., None, :]
+        squared_correlations = self.economic**2 / _outer(self.variances, self.variances)
+        of_ratios = 2 * down * across * (1 - down - across + squared_correlations)
+        mixed = 2 * across**2 * (np.eye(self.slopes.shape[-1]) - self.slopes[..., None])
+        statistics = np.block([[self.slope_covariance, mixed], [mixed.swapaxes(-1, -2), of_ratios]])
         return _congruence(self.jacobian(), statistics)
 
 
@@ -159,7 +146,7 @@ def _hoch_uncorrelated(moments: Array, ones: Array) -> Solution:
 
 def _regression(regressors: Array, with_output: Array, output: Array) -> tuple[Array, Array]:
     slopes = _solve(regressors, with_output)
-    return slopes, np.asarray(output - (slopes * with_output).sum(axis=-1))
+    return slopes, np.asarray(np.maximum(output - (slopes * with_output).sum(axis=-1), 0))
 
 
 def _residual_variance(moments: Array, elasticities: Array) -> Array:
@@ -168,7 +155,8 @@ def _residual_variance(moments: Array, elasticities: Array) -> Array:
 
 
 def _outer(left: Array, right: Array) -> Array:
-    return left[..., :, None] * right[..., None, :]
+    # Fortran order keeps a batch contiguous for each entry, which is several times faster.
+    return np.multiply(left[..., :, None], right[..., None, :], order="F")
 
 
 def _congruence(outside: Array, inside: Array) -> Array:

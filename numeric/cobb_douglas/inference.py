@@ -68,9 +68,9 @@ def hoch_uncorrelated(regressors: Regressors) -> Spread:
         centred /= n - coefficients
     else:
         plain = regressors.residuals(correction.slopes)
-        squares = np.vstack([plain, regressors.ratios]) ** 2
-        squares -= squares.mean(axis=1, keepdims=True)
-        statistics = np.vstack([regression_weights(regressors.centred) * plain, squares / n])
+        surprises = plain**2 - correction.ratios[:, None] * regressors.ratios**2
+        of_ratios = (regressors.ones / correction.variances)[:, None] * surprises / n
+        statistics = np.vstack([regression_weights(regressors.centred) * plain, of_ratios])
         influence = np.vstack([residuals / n, correction.jacobian() @ statistics])
         centred = sandwich(influence, sample, coefficients)
     return Spread(_from_origin(centred, regressors), float(correction.denominator))

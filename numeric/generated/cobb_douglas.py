@@ -22,7 +22,7 @@ def ols(C_00: Value, C_01: Value, C_02: Value, C_11: Value, C_12: Value, C_22: V
     a_1 = ahat_1
     a_2 = ahat_2
     S_00 = Shat_00
-    _1 = S_00*_0
+    _1 = Shat_00*_0
     _2 = -C_12*_1
     return (
         stack(shape, (2,), [
@@ -136,80 +136,65 @@ def hoch(C_00: Value, C_01: Value, C_02: Value, C_11: Value, C_12: Value, C_22: 
 def hoch_uncorrelated(C_00: Value, C_01: Value, C_02: Value, C_11: Value, C_12: Value, C_22: Value) -> tuple[Array, Array, Array]:
     """The method 'hoch-uncorrelated', where both inputs are variable. The covariance is n times the estimates'.
 
-    Returns elasticities, covariance, technical_variance. Operations: 248.
+    Returns elasticities, covariance, technical_variance. Operations: 143.
     """
     shape, [C_00, C_01, C_02, C_11, C_12, C_22] = prepare(C_00, C_01, C_02, C_11, C_12, C_22)
     Shat_11 = C_00 - 2*C_01 + C_11
     Shat_22 = C_00 - 2*C_02 + C_22
     Shat_12 = C_00 - C_01 - C_02 + C_12
-    W_02 = 0
-    W_12 = 0
-    W_33 = 2*Shat_11**2
-    W_44 = 2*Shat_22**2
     _0 = (1/(C_11*C_22 - C_12**2))
     ahat_1 = _0*(C_01*C_22 - C_02*C_12)
     ahat_2 = _0*(-C_01*C_12 + C_02*C_11)
     Shat_00 = C_00 - C_01*ahat_1 - C_02*ahat_2
     _1 = Shat_00*Shat_11
-    _2 = Shat_00*Shat_22
-    _3 = Shat_11*Shat_22
-    _4 = _1 + _2 - _3
-    _5 = (1/_4)
-    Stilde_00 = -Shat_22*_1*_5
+    Stilde_00 = -Shat_22*_1/(Shat_00*Shat_22 - Shat_11*Shat_22 + _1)
     S_00 = Stilde_00
-    _6 = Shat_11*ahat_1
-    _7 = Shat_22*ahat_1
-    _8 = -Shat_22 + _7
-    _9 = _6 + _8
-    _10 = Stilde_00/(Shat_11*Shat_22)
-    a_1 = _10*_9 + ahat_1
-    _11 = Shat_22*ahat_2
-    _12 = Shat_11*ahat_2 - Shat_11
-    _13 = _11 + _12
-    a_2 = _10*_13 + ahat_2
-    _14 = -Shat_00
-    _15 = Shat_12*ahat_1
-    _16 = 2*_15
-    _17 = ahat_1**2
-    _18 = Shat_12**2
-    W_34 = 2*_18
-    _19 = Shat_00/(-2*Shat_00*Shat_12 + _18 + _4)
-    W_00 = _19*(-Shat_11*_17 + 2*Shat_12*_17 - Shat_22*_17 + 2*Shat_22*ahat_1 - Shat_22 - _14 - _16)
-    _20 = -_11
-    _21 = Shat_12*ahat_2
-    _22 = Shat_00 - _6
-    W_01 = -_19*(-Shat_12 + _15 - _16*ahat_2 + _20 + _21 + _22 + _6*ahat_2 + _7*ahat_2)
-    _23 = 2*Shat_00
-    W_03 = _23*(ahat_1 - 1)
-    W_04 = _23*ahat_1
-    W_13 = _23*ahat_2
-    W_14 = _23*(ahat_2 - 1)
-    _24 = ahat_2**2
-    W_11 = _19*(-Shat_11*_24 + 2*Shat_11*ahat_2 - Shat_11 + 2*Shat_12*_24 - Shat_22*_24 - _14 - 2*_21)
-    _25 = 2*Shat_00**2
-    W_22 = _25
-    W_23 = _25
-    W_24 = _25
-    _26 = _3*_5
-    _27 = _4**(-2)
-    _28 = _1*_27
-    _29 = _22*_28
-    _30 = _2*_27*(Shat_00 + _8)
-    _31 = _27*_3*_9
-    _32 = -W_04*_26 + W_24*_31 - W_34*_30 + W_44*_29
-    _33 = -W_03*_26 + W_23*_31 - W_33*_30 + W_34*_29
-    _34 = -W_02*_26 + W_22*_31 - W_23*_30 + W_24*_29
-    _35 = Shat_00 + _20
-    _36 = _28*(Shat_00 + _12)
-    _37 = Shat_00*Shat_22*_27*_33*_35 + Shat_11*Shat_22*_13*_27*_34 - _26*(-W_01*_26 + W_12*_31 - W_13*_30 + W_14*_29) - _32*_36
+    _2 = (1/Shat_11)
+    ratio_1 = Shat_00*_2
+    _3 = (1/Shat_22)
+    ratio_2 = Shat_00*_3
+    _4 = Stilde_00*_2*_3
+    a_1 = -_4*(-Shat_11*ahat_1 - Shat_22*ahat_1 + Shat_22) + ahat_1
+    a_2 = -_4*(-Shat_11*ahat_2 + Shat_11 - Shat_22*ahat_2) + ahat_2
+    _5 = ratio_1 - 1
+    d = _5 + ratio_2
+    _6 = Shat_00*_0
+    W_00 = C_22*_6
+    W_01 = -C_12*_6
+    W_11 = C_11*_6
+    _7 = ratio_1**2
+    W_22 = -4*_5*_7
+    _8 = 2*_7
+    W_02 = -_8*(ahat_1 - 1)
+    W_12 = -_8*ahat_2
+    _9 = ratio_2**2
+    W_33 = -4*_9*(ratio_2 - 1)
+    _10 = 2*_9
+    W_03 = -_10*ahat_1
+    W_13 = -_10*(ahat_2 - 1)
+    _11 = Shat_00**2
+    _12 = ratio_1*ratio_2
+    W_23 = -2*_12*(-Shat_12**2*_12 + _11*ratio_1 + _11*ratio_2 - _11)/_11
+    _13 = 1 - a_1
+    JW_00 = -W_00 + W_02*_13 - W_03*a_1
+    JW_01 = -W_01 + W_12*_13 - W_13*a_1
+    JW_02 = -W_02 + W_22*_13 - W_23*a_1
+    JW_03 = -W_03 + W_23*_13 - W_33*a_1
+    _14 = 1 - a_2
+    JW_10 = -W_01 - W_02*a_2 + W_03*_14
+    JW_11 = -W_11 - W_12*a_2 + W_13*_14
+    JW_12 = -W_12 - W_22*a_2 + W_23*_14
+    JW_13 = -W_13 - W_23*a_2 + W_33*_14
+    _15 = d**(-2)
+    _16 = _15*(-JW_01 - JW_02*a_2 + JW_03*_14)
     return (
         stack(shape, (2,), [
             a_1,
             a_2,
         ]),  # elasticities
         stack(shape, (2, 2), [
-            -_26*(-W_00*_26 + W_02*_31 - W_03*_30 + W_04*_29) + _29*_32 - _30*_33 + _31*_34, _37,
-            _37, Shat_00*Shat_22*_27*_35*(Shat_00*Shat_22*W_33*_27*_35 + Shat_11*Shat_22*W_23*_13*_27 - W_13*_26 - W_34*_36) + Shat_11*Shat_22*_13*_27*(Shat_00*Shat_22*W_23*_27*_35 + Shat_11*Shat_22*W_22*_13*_27 - W_12*_26 - W_24*_36) - _26*(Shat_00*Shat_22*W_13*_27*_35 + Shat_11*Shat_22*W_12*_13*_27 - W_11*_26 - W_14*_36) - _36*(Shat_00*Shat_22*W_34*_27*_35 + Shat_11*Shat_22*W_24*_13*_27 - W_14*_26 - W_44*_36),
+            _15*(-JW_00 + JW_02*_13 - JW_03*a_1), _16,
+            _16, _15*(-JW_11 - JW_12*a_2 + JW_13*_14),
         ]),  # covariance
         fill(shape, S_00),  # technical_variance
     )
@@ -387,53 +372,52 @@ def hoch_fixed(C_00: Value, C_01: Value, C_02: Value, C_11: Value, C_12: Value, 
 def hoch_uncorrelated_fixed(C_00: Value, C_01: Value, C_02: Value, C_11: Value, C_12: Value, C_22: Value) -> tuple[Array, Array, Array]:
     """The method 'hoch-uncorrelated', where input 2 is predetermined. The covariance is n times the estimates'.
 
-    Returns elasticities, covariance, technical_variance. Operations: 137.
+    Returns elasticities, covariance, technical_variance. Operations: 76.
     """
     shape, [C_00, C_01, C_02, C_11, C_12, C_22] = prepare(C_00, C_01, C_02, C_11, C_12, C_22)
     Shat_11 = C_00 - 2*C_01 + C_11
     Shat_22 = C_22
     Shat_12 = -C_02 + C_12
-    W_02 = 0
-    W_12 = 0
-    W_33 = 2*Shat_11**2
     _0 = (1/(C_11*C_22 - C_12**2))
     ahat_1 = _0*(C_01*C_22 - C_02*C_12)
     ahat_2 = _0*(-C_01*C_12 + C_02*C_11)
     Shat_00 = C_00 - C_01*ahat_1 - C_02*ahat_2
-    _1 = Shat_00 - Shat_11
-    _2 = Shat_11/_1
-    Stilde_00 = -Shat_00*_2
+    Stilde_00 = -Shat_00*Shat_11/(Shat_00 - Shat_11)
     S_00 = Stilde_00
-    _3 = ahat_1 - 1
-    _4 = Stilde_00/Shat_11
-    a_1 = _3*_4 + ahat_1
-    a_2 = _4*ahat_2 + ahat_2
-    _5 = Shat_00*Shat_22
-    _6 = (1/(-Shat_11*Shat_22 + Shat_12**2 + _5))
-    W_00 = -_3**2*_5*_6
-    _7 = Shat_00*_6
-    W_01 = -_3*_7*(Shat_12 + Shat_22*ahat_2)
-    W_11 = _7*(Shat_00 - Shat_11 - 2*Shat_12*ahat_2 - Shat_22*ahat_2**2)
-    _8 = 2*Shat_00
-    W_03 = _3*_8
-    W_13 = _8*ahat_2
-    _9 = 2*Shat_00**2
-    W_22 = _9
-    W_23 = _9
-    _10 = _1**(-2)
-    _11 = Shat_00*_10*_3
-    _12 = Shat_11*W_23*_10*_3 - W_03*_2 - W_33*_11
-    _13 = Shat_11*W_22*_10*_3 - W_02*_2 - W_23*_11
-    _14 = Shat_00*_10*ahat_2
-    _15 = Shat_11*_10*_13*ahat_2 - _12*_14 - _2*(Shat_11*W_12*_10*_3 - W_01*_2 - W_13*_11)
+    _1 = ahat_1 - 1
+    _2 = (1/Shat_11)
+    ratio_1 = Shat_00*_2
+    _3 = Stilde_00*_2
+    a_1 = _1*_3 + ahat_1
+    a_2 = _3*ahat_2 + ahat_2
+    _4 = ratio_1 - 1
+    d = _4
+    _5 = Shat_00*_0
+    W_00 = C_22*_5
+    W_01 = -C_12*_5
+    W_11 = C_11*_5
+    _6 = ratio_1**2
+    W_22 = -4*_4*_6
+    _7 = 2*_6
+    W_02 = -_1*_7
+    W_12 = -_7*ahat_2
+    JW_10 = -W_01 - W_02*a_2
+    JW_11 = -W_11 - W_12*a_2
+    JW_12 = -W_12 - W_22*a_2
+    _8 = 1 - a_1
+    JW_00 = -W_00 + W_02*_8
+    JW_01 = -W_01 + W_12*_8
+    JW_02 = -W_02 + W_22*_8
+    _9 = d**(-2)
+    _10 = _9*(-JW_01 - JW_02*a_2)
     return (
         stack(shape, (2,), [
             a_1,
             a_2,
         ]),  # elasticities
         stack(shape, (2, 2), [
-            Shat_11*_10*_13*_3 - _11*_12 - _2*(Shat_11*W_02*_10*_3 - W_00*_2 - W_03*_11), _15,
-            _15, Shat_11*_10*ahat_2*(Shat_11*W_22*_10*ahat_2 - W_12*_2 - W_23*_14) - _14*(Shat_11*W_23*_10*ahat_2 - W_13*_2 - W_33*_14) - _2*(Shat_11*W_12*_10*ahat_2 - W_11*_2 - W_13*_14),
+            _9*(-JW_00 + JW_02*_8), _10,
+            _10, _9*(-JW_11 - JW_12*a_2),
         ]),  # covariance
         fill(shape, S_00),  # technical_variance
     )
