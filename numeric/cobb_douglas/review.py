@@ -39,7 +39,8 @@ def review(method: str, regressors: Regressors, slopes: Array, spread: Spread, d
     count = len(regressors.sample.input_names)
     returns = float(slopes[:count].sum())
     variance = spread.covariance[1 : 1 + count, 1 : 1 + count].sum()
-    test = wald("constant returns", np.array([returns - 1]), np.array([[variance]]), df)
+    departure = round(returns - 1, 12)  # in exact data, rounding alone would be significant
+    test = wald("constant returns", np.array([departure]), np.array([[variance]]), df)
     diagnostics: dict[str, Any] = {
         "returns_to_scale": returns,
         "technical_variance": _technical_variance(method, regressors, slopes),

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from kmenta.errors import EstimationError, InputError, require_choice
-from kmenta.numeric.arrays import Array
+from kmenta.errors import InputError, require_choice
 from kmenta.numeric.cobb_douglas.correlated import CorrelatedModel, Extreme
 from kmenta.numeric.cobb_douglas.estimators import fit_ils
 from kmenta.numeric.cobb_douglas.regressors import Regressors
@@ -19,8 +18,7 @@ from kmenta.numeric.tables import Summary, Table, number
 from kmenta.output import plain_data
 
 Range = tuple[float, float]
-_MOST_INPUTS = 12
-_RETURNS = "returns to scale"
+_MOST_INPUTS = 8  # the search visits 4 · 3^inputs faces
 
 
 @dataclass(repr=False)
@@ -109,20 +107,13 @@ def sensitivity(
     box = _box(regressors, correlation, bounds or {})
     low, high = np.array(list(box.values())).T
     model = CorrelatedModel(regressors.moments, fit.nobs, regressors.variable)
-    candidates = model.candidates(low, high)
-    if not len(candidates):
-        raise EstimationError(
-            "No elasticities give these data correlations in that range. "
-            "Widen the range, or move it towards 0."
-        )
-
-    def ends(weights: Array) -> tuple[float, Extreme, Extreme]:
-        least, most = (model.highest(sign * weights, low, high, candidates) for sign in (-1, 1))
-        return float(weights @ model.fitted), Extreme(-least.value, least.correlations), most
-
-    rows = np.eye(len(regressors.names))
-    found = {name: ends(row) for name, row in zip(regressors.names, rows, strict=True)}
-    found.setdefault(_RETURNS, ends(rows[: len(fit.sample.input_names)].sum(axis=0)))
+    sums = dict(zip(regressors.names, np.eye(len(regressors.names)), strict=True))
+    sums.setdefault("returns to scale", np.sum([sums[n] for n in fit.sample.input_names], axis=0))
+    extremes = model.extremes(np.array(list(sums.values())), low, high)
+    found = {
+        name: (float(weights @ model.fitted), *ends)
+        for (name, weights), ends in zip(sums.items(), extremes, strict=True)
+    }
     result = Sensitivity(box, ils.warnings, ils, model, found)
     result.warnings += _doubts(result, model, regressors)
     return result
@@ -166,7 +157,7 @@ def _doubts(result: Sensitivity, model: CorrelatedModel, regressors: Regressors)
         found.append("At some of these correlations the data set no limit. Narrow the range.")
     elif negative := [name for name in regressors.sample.input_names if ranges[name][0] < 0]:
         found.append(
-            f"The range of {' and '.join(negative)} reaches below 0. If elasticities are positive, "
+            f"The range reaches below 0 for {', '.join(negative)}. If elasticities are positive, "
             "the data rule out the correlations that lead there."
         )
     if model.fitted @ regressors.ones >= 1:

@@ -24,6 +24,7 @@ def draw(
     held = {name: sum(ends) / 2 for name, ends in box.items() if name not in free}
     correlations = np.broadcast_arrays(*((held | grids)[name] for name in box))
     values = model.elasticities(np.stack(correlations, axis=-1))
+    shows_fit = all(box[name][0] <= 0 <= box[name][1] for name in free) and not any(held.values())
 
     columns = min(len(inputs), 3)
     rows = -(-len(inputs) // columns)
@@ -37,11 +38,10 @@ def draw(
             _contours(axes, list(grids.values()), values[..., at])
         else:
             _curve(axes, grids[free[0]], values[..., at])
-        if all(low <= 0 <= high for low, high in map(box.__getitem__, free)) and not any(
-            held.values()
-        ):
+        if shows_fit:
             axes.plot(0, 0 if len(free) == 2 else model.fitted[at], "o", color="crimson")
-    notes = ["Red: the fit, which assumes no correlation."]
+        axes.locator_params(nbins=6)
+    notes = ["Red: the fit, which assumes no correlation."] * shows_fit
     notes += ["Grey: impossible for these data."] * bool(np.isnan(values).any())
     notes += [f"{label(name)} held at {value:g}." for name, value in held.items()]
     figure.supxlabel(" ".join(notes), fontsize="small")

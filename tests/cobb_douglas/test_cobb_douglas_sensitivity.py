@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from kmenta.errors import EstimationError, InputError
 from kmenta.numeric import fit_ces
+from kmenta.numeric.cobb_douglas.correlated import CorrelatedModel
 from kmenta.numeric.cobb_douglas.sensitivity import sensitivity
 
 COVARIANCE = [[0.01, 0, 0], [0, 0.09, 0.018], [0, 0.018, 0.04]]
@@ -51,6 +52,30 @@ def test_ranges_hold_every_point_and_are_reached(sample, low, width):
                 residual = x[0] - np.array(list(there.values())) @ x[1:]
                 implied = np.corrcoef(residual, x[1 : 1 + len(names)] - x[0])[0, 1:]
                 assert implied == pytest.approx(list(place.values()), abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_ranges_hold_every_point_where_there_are_poles_and_several_peaks(seed):
+    rng = np.random.default_rng(seed)
+    mixing = np.diag(rng.uniform(0.05, 0.4, 5)) + rng.normal(0, 0.12, (5, 5))
+    data = firms(mixing @ rng.normal(size=(5, 60)), [0.2] * 4)
+    low, high = rng.uniform(-0.6, 0, 4), rng.uniform(0, 0.6, 4)
+    bounds = dict(zip(input_names(data), zip(low, high, strict=True), strict=True))
+    least, most = np.array(list(sensitivity(fit(data, "ils"), bounds=bounds).ranges.values())).T
+    model = CorrelatedModel(np.cov(logs(data), bias=True), 60, [True] * 4)
+    values = model.elasticities(low + (high - low) * rng.beta(0.3, 0.3, (20_000, 4)))
+    assert (np.nanmin(values, axis=0) >= least[:4] - 1e-7).all()
+    assert (np.nanmax(values, axis=0) <= most[:4] + 1e-7).all()
+
+
+def test_a_fit_with_increasing_returns_gives_back_its_truth_with_a_warning():
+    v = np.linalg.cholesky(np.array(COVARIANCE) + 0.004) @ np.random.default_rng(0).normal(
+        size=(3, 99)
+    )
+    found = sensitivity(fit(firms(v, [0.6, 0.7]), "ils"))
+    at = dict(zip(["X1", "X2"], np.corrcoef(v)[0, 1:], strict=True))
+    assert found.at(at) == pytest.approx({"X1": 0.6, "X2": 0.7})
+    assert "outside of the model" in found.warnings[-1]
 
 
 def test_no_correlation_is_indirect_least_squares():
