@@ -1,0 +1,134 @@
+"""Newton's method in a box, from many starts at once.
+
+SciPy's optimisers take one start at a time, and on tables of this size spend their time between
+evaluations. Here one pass of array operations moves every start, and tries several steps for each.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kmenta.numeric.arrays import Array
+from kmenta.numeric.ces.objective import Objective
+
+_ITERATIONS = 400
+_TOLERANCE = 1e-11  # of the predicted fall, relative to the RSS
+# Each trial step: from Newton's model (0) or Gauss-Newton's (1), its multiple, and its reach.
+_MODELS = np.array([0, 1, 0, 0])
+_MULTIPLES = np.array([1, 1, 2.5, 1])[:, None, None]
+_REACHES = np.array([1, 1, 2.5, 0.2])[:, None, None]
+
+
+class Optima(NamedTuple):
+    """Points and their RSS. One is ``settled`` if no step from it promises a gain."""
+
+    points: Array
+    rss: Array
+    settled: NDArray[np.bool_]
+
+    def ranked(self) -> "Optima":
+        return self.only(np.argsort(self.rss, kind="stable"))
+
+    def only(self, chosen: NDArray[np.intp] | NDArray[np.bool_]) -> "Optima":
+        return Optima(self.points[chosen], self.rss[chosen], self.settled[chosen])
+
+    def joined(self, other: "Optima") -> "Optima":
+        both: list[Any] = [np.concatenate(pair) for pair in zip(self, other, strict=True)]
+        return Optima(*both).ranked()
+
+
+def descend(
+    objective: Objective,
+    starts: Array,
+    *,
+    held: tuple[int, ...] = (),
+    margin: float | None = None,
+    record: float = np.inf,
+) -> Optima:
+    """The local optimum below each start, with the parameters ``held`` left where they are.
+
+    With a ``margin`` the starts race. One stops, unsettled, when it meets a better one, or when
+    it cannot hope to come within that fraction of the best RSS, or of an earlier ``record``.
+    """
+    points = starts.copy()
+    rss = objective.concentrate(points)
+    moving = [at for at in objective.free if at not in (*objective.concentrated, *held)]
+    settled = np.full(len(points), not moving)
+    running = np.flatnonzero(np.isfinite(rss) & ~settled)
+    radius = np.full(len(points), 0.7)
+    for iteration in range(_ITERATIONS):
+        if not len(running):
+            break
+        here, before = points[running], rss[running]
+        model = _LocalModel(objective, here, moving)
+        trials, lengths = model.trials(radius[running])
+        sums = objective.concentrate(trials.reshape(-1, trials.shape[-1])).reshape(lengths.shape)
+        best = sums.argmin(axis=0), np.arange(len(running))
+        better = sums[best] < before
+        points[running] = np.where(better[:, None], trials[best], here)
+        rss[running] = after = np.minimum(sums[best], before)
+        grown = np.minimum(np.maximum(2 * lengths[best], radius[running] / 3), 2)
+        radius[running] = np.where(better, grown, lengths[-1] / 5)
+        done = (model.promise <= _TOLERANCE * before + objective.rounding) | (
+            radius[running] < 1e-11
+        )
+        settled[running] = done
+        if margin is not None and iteration:
+            hope = after - 4 * np.maximum(model.promise, before - after)
+            done |= hope > min(rss.min(), record) * (1 + margin)
+            done |= _overtaken(points[:, moving], rss, running, model.scales)
+        running = running[~done]
+    return Optima(points, rss, settled)
+
+
+def _overtaken(points: Array, rss: Array, running: NDArray[np.intp], scales: Array) -> Array:
+    """Whether each running start is right beside a better one."""
+    distances = (np.abs(points[running, None] - points) / scales[:, None]).max(axis=2)
+    beside: Array = ((distances < 0.01) & (rss < rss[running, None])).any(axis=1)
+    return beside
+
+
+class _LocalModel:
+    """Two quadratic models of the concentrated RSS about each point, along their own axes.
+
+    A step is cut to length axis by axis, so that it still drops to the floor of a narrow valley
+    when its move along the valley is cut short.
+    """
+
+    def __init__(self, objective: Objective, points: Array, moving: list[int]) -> None:
+        self._points, self._moving = points, moving
+        self._lower, self._upper = objective.lower[moving], objective.upper[moving]
+        gradient, matrices = objective.derivatives(points)
+        gradient, linear = gradient[:, moving], objective.concentrated
+        rows = matrices[:, :, moving]
+        reduced = rows[..., moving]
+        if linear:
+            cross = rows[..., linear]
+            reduced -= cross @ np.linalg.solve(matrices[1][:, linear][..., linear], cross.mT)
+        self._here = points[:, moving]
+        blocked = np.where(gradient > 0, self._here <= self._lower, self._here >= self._upper)
+        self.scales = objective.scales(points)[:, moving]
+        self._units = units = self.scales * ~blocked
+        reduced *= units[:, :, None] * units[:, None]
+        reduced[~np.isfinite(reduced)] = 0
+        bends, self._axes = np.linalg.eigh(reduced)
+        slopes = ((gradient * units)[:, None] @ self._axes)[:, :, 0]
+        bends = np.maximum(bends, 1e-15 * np.abs(bends[..., -1:]) + 1e-300)
+        self._steps = -slopes / bends
+        whole = np.minimum(np.abs(self._steps[0]), 1)
+        self.promise = np.vecdot(2 * np.abs(slopes[0]) - bends[0] * whole, whole)
+
+    def trials(self, radius: Array) -> tuple[Array, Array]:
+        """Points to try, as (trials, points, parameters), and the length of each step."""
+        steps = self._steps[_MODELS]
+        reach = _REACHES * np.minimum(np.abs(steps).max(axis=2), radius)[..., None]
+        steps = np.minimum(np.maximum(steps * _MULTIPLES, -reach), reach)
+        moves = (self._axes[_MODELS] @ steps[..., None])[..., 0] * self._units
+        # Stop at the first wall, rather than slide along it and out of the valley.
+        room = np.where(moves > 0, self._upper, self._lower) - self._here
+        part = np.where(room == 0, 1, np.abs(room / moves) * (1 + 1e-12)).min(axis=2, initial=1)
+        moved = self._here + moves * part[..., None]
+        trials = np.repeat(self._points[None], len(_MODELS), axis=0)
+        trials[..., self._moving] = np.minimum(np.maximum(moved, self._lower), self._upper)
+        return trials, reach[..., 0]

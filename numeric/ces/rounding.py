@@ -1,0 +1,68 @@
+"""Estimates whose δ, in the data's units, is too near 0 or 1 for a floating-point number.
+
+In other units δ would be ordinary, so the search never minds. But what is reported should give
+the reported fit when put into the formula, and that takes a refit at a δ that can be written.
+"""
+
+import math
+from dataclasses import dataclass
+
+from kmenta.numeric.ces.exact_inference import NEARLY_AS_GOOD
+from kmenta.numeric.ces.optimum import Optimum, best_fit
+from kmenta.numeric.sample import Sample
+
+_SMALLEST, _LARGEST = 1e-300, math.nextafter(1, 0)
+_COARSE = 1 - 1e-9  # above it, δ holds under seven digits of 1 - δ
+_NEAR_LEONTIEF = 10.0
+
+
+@dataclass
+class Rounding:
+    """``reported`` is the fit to report: ``faithful`` unless the δs ``named`` lose it."""
+
+    reported: Optimum
+    named: list[str]
+    costly: bool = False  # it fits visibly worse than the optimum
+    faithful: bool = True
+
+
+def writable(optimum: Optimum, sample: Sample, df_resid: int) -> Rounding:
+    """The optimum, or its nearest neighbour that can be written down.
+
+    A visibly worse fit is accepted only near Leontief, where the data do not pin ρ down, and only
+    if a test could not tell it from the optimum. Otherwise the units would decide σ.
+    """
+    rounded = _unwritable(optimum)
+    if not rounded:
+        return Rounding(optimum, [])
+    rhos = {name: optimum.values[name] for name in optimum.objective.tree.rhos}
+    if all(optimum.values[name] == value for name, value in rounded.items()):
+        same_rhos = best_fit(sample, optimum.specification.fixing(rounded | rhos))
+        if same_rhos.rss <= optimum.rss * (1 + 1e-8) and not _unwritable(same_rhos):
+            return Rounding(same_rhos, list(rounded))
+    nearest, names = optimum, []
+    while rounded := _unwritable(nearest):
+        name = next(iter(rounded))
+        nearest = best_fit(sample, nearest.specification.fixing({name: rounded[name]}))
+        names.append(name)
+    cost = nearest.rss - optimum.rss
+    if cost <= 1e-8 * optimum.rss:
+        return Rounding(nearest, names)
+    if max(rhos.values()) > _NEAR_LEONTIEF and cost < NEARLY_AS_GOOD * optimum.rss / df_resid:
+        return Rounding(nearest, names, costly=True)
+    return Rounding(optimum, list(_unwritable(optimum)), faithful=False)
+
+
+def _unwritable(optimum: Optimum) -> dict[str, float]:
+    """Each free δ that rounding harms, inner nests first, and the nearest value that will do."""
+    tree, specification = optimum.objective.tree, optimum.specification
+    if tree.flat:  # every share is reported, so none is left to be 1 - δ
+        live = [name for i, name in enumerate(specification.deltas) if optimum.is_active(i)]
+    else:
+        live = [nest.delta_name for nest in optimum.mixing]
+    values = {name: optimum.values[name] for name in live if not specification.is_fixed(name)}
+    return {
+        name: min(max(value, _SMALLEST), _LARGEST)
+        for name, value in values.items()
+        if value < _SMALLEST or (value > _COARSE and not tree.flat)
+    }

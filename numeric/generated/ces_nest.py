@@ -1,0 +1,108 @@
+"""One nest of a CES tree in log odds, with its derivatives, and elasticities of substitution.
+
+Derived in kmenta.derive.kernels.ces_nest.
+Written by `kmenta generate`: change the derivation, not this file.
+"""
+
+import numpy as np
+
+from kmenta.numeric.generated._arrays import Array, Value, fill, prepare
+
+
+def gain(u: Value, theta: Value, rho: Value) -> Array:
+    """A nest's log mean less its second branch, where the first exceeds the second by u.
+
+    Returns gain. Operations: 27.
+    """
+    shape, [u, theta, rho] = prepare(u, theta, rho)
+    with np.errstate(all="ignore"):  # the cases not chosen are computed too
+        first_is_major = np.where((theta > 0), 1, 0)
+        side = 1 - 2*first_is_major
+        nonzero_rho = np.where((np.abs(rho) < 1/100000000000000000000), 1/100000000000000000000, rho)
+        t = -nonzero_rho*side*u
+        _0 = np.abs(theta)
+        m = (1/(np.exp(np.minimum(100, _0)) + 1))
+        shifted = t - np.maximum(0, _0 - 100)
+        capped = np.minimum(200, shifted)
+        tilt = m*np.expm1(capped)
+        beyond = -capped + shifted
+        C = beyond + np.log1p(tilt)
+        return fill(shape, -C/nonzero_rho + first_is_major*u)
+
+
+def gain_derivatives(u: Value, theta: Value, rho: Value) -> tuple[Array, Array, Array, Array, Array, Array, Array, Array, Array, Array]:
+    """The gain, and its first and second derivatives by u, θ = logit(δ) and ρ.
+
+    Returns gain, gain_u, gain_theta, gain_rho, gain_u_u, gain_u_theta, gain_u_rho, gain_theta_theta, gain_theta_rho, gain_rho_rho. Operations: 121.
+    """
+    shape, [u, theta, rho] = prepare(u, theta, rho)
+    with np.errstate(all="ignore"):  # the cases not chosen are computed too
+        first_is_major = np.where((theta > 0), 1, 0)
+        side = 1 - 2*first_is_major
+        nonzero_rho = np.where((np.abs(rho) < 1/100000000000000000000), 1/100000000000000000000, rho)
+        _0 = np.abs(theta)
+        m = (1/(np.exp(np.minimum(100, _0)) + 1))
+        _1 = side*u
+        t = -_1*nonzero_rho
+        shifted = t - np.maximum(0, _0 - 100)
+        capped = np.minimum(200, shifted)
+        tilt = m*np.expm1(capped)
+        beyond = -capped + shifted
+        C = beyond + np.log1p(tilt)
+        v = _1
+        _2 = v**2
+        square = _2
+        _3 = m - 1
+        share_change = -_3*tilt/(tilt + 1)
+        minor_share = m + share_change
+        share_motion = minor_share*(1 - minor_share)
+        _4 = (1/nonzero_rho)
+        _5 = _4*share_change
+        _6 = m*t
+        _7 = _2/6
+        _8 = (np.abs(t) < 1/10000)
+        _9 = nonzero_rho**2
+        _10 = (1/_9)
+        _11 = minor_share*nonzero_rho*v
+        _12 = nonzero_rho*share_motion
+        return (
+            fill(shape, -C*_4 + first_is_major*u),  # gain
+            fill(shape, first_is_major + minor_share*side),  # gain_u
+            fill(shape, -_5*side),  # gain_theta
+            fill(shape, np.where(_8, -_7*(_6*(m*(4*m - 6) + 2) + m*(3 - 3*m)), _10*(C + _11))),  # gain_rho
+            fill(shape, -_12),  # gain_u_u
+            fill(shape, share_motion),  # gain_u_theta
+            fill(shape, -share_motion*side*v),  # gain_u_rho
+            fill(shape, _5*(_3 + minor_share)),  # gain_theta_theta
+            fill(shape, np.where(_8, _7*side*(_6*(m*(m*(12*m - 24) + 14) - 2) + m*(m*(9 - 6*m) - 3)), -_10*side*(-_12*v - share_change))),  # gain_theta_rho
+            fill(shape, np.where(_8, -square*v*(_6*(m*(m*(18*m - 36) + 21) - 3) + m*(m*(12 - 8*m) - 4))/12, (-2*C - 2*_11 - _2*_9*share_motion)/nonzero_rho**3)),  # gain_rho_rho
+        )
+
+
+def within_nest(s: Value, rho: Value, rho_1: Value) -> tuple[Array, Array]:
+    """Elasticities of substitution between X1 and X2 in (X1, X2), (X3, X4).
+
+    Returns hicks, allen. Operations: 10.
+    """
+    shape, [s, rho, rho_1] = prepare(s, rho, rho_1)
+    _0 = (1/(rho_1 + 1))
+    return (
+        fill(shape, _0),  # hicks
+        fill(shape, _0*(rho + rho_1*s - rho_1 + s)/(s*(rho + 1))),  # allen
+    )
+
+
+def across_nests(s: Value, s_1: Value, s_2: Value, rho: Value, rho_1: Value, rho_2: Value) -> tuple[Array, Array]:
+    """Elasticities of substitution between X1 and X3 in (X1, X2), (X3, X4).
+
+    Returns hicks, allen. Operations: 22.
+    """
+    shape, [s, s_1, s_2, rho, rho_1, rho_2] = prepare(s, s_1, s_2, rho, rho_1, rho_2)
+    _0 = s*s_1
+    _1 = _0 - s*s_2 + s_2
+    _2 = rho_1*s_2
+    _3 = _0*rho_2
+    return (
+        fill(shape, _1/(_0*_2 + _1 - _2*s - _2*s_1 + _2 - _3*s_2 + _3 + rho*s_1*s_2)),  # hicks
+        fill(shape, (1/(rho + 1))),  # allen
+    )
