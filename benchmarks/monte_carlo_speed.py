@@ -13,10 +13,10 @@ import time
 import numpy as np
 import statsmodels.api as sm
 
+from kmenta.numeric import simulate
 from kmenta.numeric.simulation.batched import solve
 from kmenta.numeric.simulation.designs import read_design
 from kmenta.numeric.simulation.industry import Moments
-from kmenta.numeric.simulation.running import simulate
 
 OURS, THEIRS = 200_000, 200
 

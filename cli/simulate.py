@@ -10,7 +10,8 @@ import typer
 
 from kmenta.cli import options as flags
 from kmenta.cli.options import switch
-from kmenta.errors import InputError, require_choice
+from kmenta.cli.printing import Format, chosen_format, show
+from kmenta.errors import InputError
 from kmenta.figures import picture_format, save_figure
 from kmenta.output import json_text, printable
 
@@ -43,12 +44,11 @@ def command(
         str | None, typer.Option(metavar="FILE", help="Plot the distributions: PNG, SVG or PDF.")
     ] = None,
     json: flags.Json = False,
-    format: Annotated[str, typer.Option(help="text, latex, html or json.")] = "text",
+    format: Format = "text",
     listing: Annotated[bool, switch("--list", "List the designs, methods and settings.")] = False,
 ) -> None:
     """Run Monte Carlo designs: bias, variance, quantiles and coverage of each estimator."""
-    require_choice("format", format, ["text", "latex", "html", "json"])
-    format = "json" if json else format
+    format = chosen_format(format, json)
     if listing:
         return _list_designs(format)
     if plot is not None:
@@ -69,17 +69,10 @@ def command(
         cov=cov,
         progress=sys.stderr.isatty(),
     )
-    tables = [study.summary()]
-    if compare or study.compared:
-        tables.append(study.comparison(every_cell=compare))
-    if format == "json":
-        print(study.to_json())
-        for warning in study.warnings:
-            print(f"Warning: {printable(warning)}", file=sys.stderr)
-    else:
-        print(
-            *(t if format == "text" else getattr(t, f"to_{format}")() for t in tables), sep="\n\n"
-        )
+    beside = study.comparison(every_cell=compare) if compare or study.compared else None
+    show(study, format)
+    if beside is not None and format != "json":
+        print("\n" + (beside if format == "text" else getattr(beside, f"to_{format}")()))
     if plot is not None:
         save_figure(study.plot(), plot)
 

@@ -57,14 +57,19 @@ MODELS = {
 
 
 @cache
-def limits(name: str) -> tuple[dict[str, ImmutableMatrix], dict[str, Expr]]:
-    """By method, in one model: the limits of (a1, a2), and those of the estimates of S_00."""
+def structure(name: str) -> LinearModel:
+    """One model's equations. Their constants are in natural logarithms, as Klein's formula is."""
     model = MODELS[name]
     firm = CobbDouglas(2, model.fixed)
-    # The estimators are derived in natural logarithms. Only Klein's sees the difference.
     constants = ImmutableMatrix([log(10) * k for k in (_CONSTANT, *model.intercepts)]).expand()
     equations = firm.jacobian.xreplace(named(firm.elasticities, _ELASTICITIES))
-    plim = LinearModel(equations, model.covariance, constants).plim
+    return LinearModel(equations, model.covariance, constants)
+
+
+@cache
+def limits(name: str) -> tuple[dict[str, ImmutableMatrix], dict[str, Expr]]:
+    """By method, in one model: the limits of (a1, a2), and those of the estimates of S_00."""
+    firm, plim = CobbDouglas(2, MODELS[name].fixed), structure(name).plim
     prices = {Symbol(f"p_{r}"): log(10) * price for r, price in enumerate(_LOG_PRICES)}
     elasticities, variances = {}, {}
     for method in METHODS:

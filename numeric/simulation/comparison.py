@@ -136,7 +136,8 @@ def comparison_table(cells: Sequence[Cell], *, every_cell: bool) -> Table:
     notes = [
         f"Each printed figure, as transcribed, is ranked among ours from experiments of "
         f"{EXPERIMENT} replications, the paper's number. It disagrees if p ≤ {significance:.2g}, "
-        f"which chance alone would give in up to {significance * len(cells):.1f} cells.",
+        f"which chance alone would give in up to {significance * len(cells):.1f} cells. Those near "
+        "that limit change with the seed.",
         "? marks a sign that the scan lost; either is allowed. Illegible cells are left out.",
     ]
     count = sum(cell.disagrees for cell in cells)

@@ -36,13 +36,13 @@ class Fields:
     def whole(self, key: str, default: int, least: int, most: int) -> int:
         value = self.table.get(key, default)
         if not _is_whole(value, least, most):
-            raise self.refusal(key, f"Give a whole number from {least:,} to {most:,}.")
+            raise self.refusal(key, f"Give a whole number from {least:,} to {most:,}, unquoted.")
         return int(value)
 
     def wholes(self, key: str, default: Sequence[int], least: int, most: int) -> tuple[int, ...]:
         values = listed(self.table.get(key, default))
         if not values or not all(_is_whole(value, least, most) for value in values):
-            raise self.refusal(key, f"Give whole numbers from {least:,} to {most:,}.")
+            raise self.refusal(key, f"Give whole numbers from {least:,} to {most:,}, unquoted.")
         return tuple(dict.fromkeys(map(int, values)))
 
     def numbers(self, key: str, count: int | None, meaning: str, *, positive: bool) -> Array:
@@ -52,7 +52,7 @@ class Fields:
         if not values or not usable or count not in (None, len(values)):
             wanted = f"{count} " if count else ""
             kind = "positive numbers" if positive else "numbers"
-            raise self.refusal(key, f"Give a list of {wanted}{kind}: {meaning}.")
+            raise self.refusal(key, f"Give a list of {wanted}{kind}, unquoted: {meaning}.")
         return np.array(values, float)
 
     def square(self, key: str, size: int, meaning: str) -> Array:

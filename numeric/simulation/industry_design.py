@@ -40,7 +40,7 @@ def read_industry(fields: Fields) -> Industry:
         meaning = "one for each variable input"
         intercepts = fields.numbers("intercepts", len(variable), meaning, positive=False)
     distribution = fields.choice("distribution", list(DISTRIBUTIONS))
-    return Industry(
+    industry = Industry(
         inputs,
         elasticities,
         fields.number("constant", 0.0),
@@ -54,6 +54,28 @@ def read_industry(fields: Fields) -> Industry:
         distribution,
         _degrees_of_freedom(fields, distribution),
     )
+    _require_precision(industry, fields.place)
+    return industry
+
+
+def _require_precision(industry: Industry, place: str) -> None:
+    """Refuse an industry whose estimates would show rounding error as if it were sampling error."""
+    moments = industry.population().covariances[..., 0]
+    if (moments.diagonal() <= 0).any():
+        return  # a constant predetermined input, which require_sample_size names
+    correlations = _correlations(moments)
+    among_inputs = np.linalg.eigvalsh(correlations[1:, 1:])[0]
+    if among_inputs < 1e-7 or np.linalg.eigvalsh(correlations)[0] < 1e-12:
+        raise InputError(
+            f"{place}: output and the inputs would be so nearly collinear that rounding spoils the "
+            "estimates. Move the variable inputs' elasticities further from a sum of 1, bring the "
+            "variances closer together, or give predetermined quantities that are not proportional."
+        )
+
+
+def _correlations(covariances: Array) -> Array:
+    deviations = np.sqrt(covariances.diagonal())
+    return np.asarray(covariances / np.outer(deviations, deviations))
 
 
 def require_sample_size(industry: Industry, n: int, place: str) -> None:
@@ -125,8 +147,7 @@ def _covariance(fields: Fields, names: list[str]) -> Array:
     for name, variance in zip(names, matrix.diagonal(), strict=True):
         if variance <= 0:
             raise InputError(f"{start} gives {name} the variance {variance:g}. Make it positive.")
-    deviations = np.sqrt(matrix.diagonal())
-    correlations = matrix / np.outer(deviations, deviations)
+    correlations = _correlations(matrix)
     for i, j in np.argwhere(np.abs(correlations - correlations.T) > _SINGULAR):
         raise InputError(
             f"{start} is not symmetric: row {i + 1}, column {j + 1} holds {matrix[i, j]}, and row "

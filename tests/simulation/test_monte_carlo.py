@@ -8,8 +8,8 @@ from scipy import stats
 
 from kmenta.derive import derive
 from kmenta.errors import EstimationError, InputError
+from kmenta.numeric import simulate
 from kmenta.numeric.simulation import comparison, designs, one_by_one
-from kmenta.numeric.simulation.running import simulate
 
 
 @pytest.fixture(scope="module")

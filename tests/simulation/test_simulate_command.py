@@ -2,7 +2,7 @@
 
 import pytest
 
-from kmenta.numeric.simulation.running import simulate
+from kmenta.numeric import simulate
 
 PLAIN = "elasticities = [0.5, 0.4]\ncovariance = [0.1, 0.2, 0.3]\n"
 ELASTICITIES = "elasticities = [0.5, 0.4]\n"
@@ -112,6 +112,8 @@ def test_the_list_names_methods_and_settings(cli):
         ("elasticities = [0,5, 0,4]", "positive numbers"),
         ("elasticities = ['0.5']", "positive numbers"),
         ("elasticities = [0.6, 0.4]", "sum to 1, so profit has no maximum"),
+        ("elasticities = [0.5, 0.49999]\ncovariance = [1, 1, 1]", "rounding spoils"),
+        (ELASTICITIES + "covariance = [1e-14, 1, 1]", "rounding spoils"),
         (f"elasticities = {[0.01] * 13}", "The limit is 12 inputs"),
         (ELASTICITIES + "covariance = [0, 1, 1]", "gives u the variance 0"),
         (ELASTICITIES + "covariance = [[1,0,0],[0,1,0.5],[0,0,1]]", "row 2, column 3 holds 0.5"),
