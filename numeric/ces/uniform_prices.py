@@ -1,0 +1,231 @@
+"""The CES where all firms face the same prices: Kmenta (1967) §2.
+
+Inputs then differ only through the three disturbances, whose independence identifies the
+parameters. No prices are needed.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from kmenta.errors import EstimationError, InputError, require_choice
+from kmenta.numeric.arrays import Array
+from kmenta.numeric.ces.system_curve import Curve
+from kmenta.numeric.ces.system_newton import LARGEST_ODDS, LARGEST_RHO, Stop, minimise, profile
+from kmenta.numeric.ces.uniform_criteria import BEHAVIOURS, Behaviour, Likelihood, Orthogonality
+from kmenta.numeric.covariance import reference_df, sandwich
+from kmenta.numeric.hypothesis_tests import HypothesisTest, wald
+from kmenta.numeric.intervals import Limits, critical_value
+from kmenta.numeric.results import Results, Review
+from kmenta.numeric.sample import Sample
+
+# A profit maximum needs decreasing returns and convex isoquants.
+_BOX = np.array([0, -LARGEST_ODDS, -1]), np.array([1, LARGEST_ODDS, LARGEST_RHO])
+_UPPER_TRIANGLE = np.triu_indices(3)
+_COEFFICIENTS = 4
+# A false rival leads the true model's log-likelihood by this in under 1% of large samples.
+_DECISIVE = 3.0
+
+
+def fit_ils(
+    sample: Sample,
+    *,
+    order: int | None = None,
+    variant: str | None = None,
+    expected_profit: bool = False,
+) -> Results:
+    """Modified indirect least squares, eqs. (2.8) to (2.14). ``order=2`` is the paper's own."""
+    return _fit("ils", Curve(sample, order), _behaviour(variant, expected_profit))
+
+
+def fit_ml(
+    sample: Sample,
+    *,
+    order: int | None = None,
+    variant: str | None = None,
+    expected_profit: bool = False,
+) -> Results:
+    """Full-information maximum likelihood of eqs. (2.1) to (2.3). ``order=2`` is eq. (2.7)."""
+    return _fit("ml", Curve(sample, order), _behaviour(variant, expected_profit))
+
+
+def _behaviour(variant: str | None, expected_profit: bool) -> Behaviour:
+    chosen = variant or ("expected-profit" if expected_profit else "paper")
+    require_choice("--variant", chosen, BEHAVIOURS)
+    if expected_profit and chosen != "expected-profit":
+        raise InputError(
+            f"--expected-profit and --variant {chosen} say different things of what firms know. "
+            "Leave one out."
+        )
+    return BEHAVIOURS[chosen]
+
+
+def _linear_estimate(curve: Curve, behaviour: Behaviour) -> Array:
+    """ν, capital's share and ρ without the curvature. NaN where the quadratic has no real root."""
+    with np.errstate(all="ignore"):
+        return behaviour.start(*curve.log_products[_UPPER_TRIANGLE].tolist())
+
+
+def _search(criterion: Likelihood | Orthogonality, curve: Curve, behaviour: Behaviour) -> Stop:
+    linear = _linear_estimate(curve, behaviour)
+    guess = linear if np.isfinite(linear).all() else np.array([0.7, 0.5, 0.0])
+    inside = np.minimum(np.maximum(guess, (0.02, 0.01, -0.98)), (0.999, 0.99, 30))
+    start = curve.point(*inside.tolist())
+    start[1] = min(max(start[1], 1 - LARGEST_ODDS), LARGEST_ODDS - 1)
+    stop = minimise(criterion, start, _BOX)
+    if isinstance(criterion, Orthogonality) and not stop.failure and stop.value > 1e-10:
+        return stop._replace(failure="the equations have no solution")
+    return stop
+
+
+def _maxima(curve: Curve) -> dict[str, Stop]:
+    """The maximum likelihood estimate of each behaviour that has one."""
+    stops = {name: _search(Likelihood(curve, b), curve, b) for name, b in BEHAVIOURS.items()}
+    return {name: stop for name, stop in stops.items() if not stop.failure}
+
+
+def _fit(method: str, curve: Curve, behaviour: Behaviour) -> Results:
+    _require_three_disturbances(curve)
+    criterion = (Likelihood if method == "ml" else Orthogonality)(curve, behaviour)
+    stop = _search(criterion, curve, behaviour)
+    if stop.failure:
+        raise EstimationError(_no_estimate(method, stop.failure, curve, behaviour))
+    return _Fit(method, curve, behaviour, criterion, stop).results()
+
+
+def _require_three_disturbances(curve: Curve) -> None:
+    moments = curve.log_products
+    if np.linalg.det(moments) <= 1e-14 * moments.diagonal().prod():
+        raise EstimationError(
+            f"{curve.sample.output_name} is an exact Cobb-Douglas function of the inputs. The "
+            "system is identified by three disturbances, and these data have only two. "
+            "Choose --method kmenta or nls."
+        )
+
+
+def _inside(linear: Array) -> bool:
+    nu, share, rho = linear.tolist()
+    return bool(0 < nu < 1 and 0 < share < 1 and rho > -1)
+
+
+def _no_estimate(method: str, failure: str, curve: Curve, behaviour: Behaviour) -> str:
+    nu, share, rho = linear = _linear_estimate(curve, behaviour)
+    found = (
+        f"Without the curvature the moments give nu = {nu:.3g}, a capital share of {share:.3g} "
+        f"and rho = {rho:.3g}."
+        if np.isfinite(linear).all()
+        else "No real root makes the two inputs' disturbances uncorrelated, as in eq. (2.14)."
+    )
+    what = (
+        "likelihood has no admissible maximum" if method == "ml" else "fit has no admissible root"
+    )
+    remedies = "" if curve.order is None else "Leave --order out for the exact function. "
+    admissible = [
+        name
+        for name, other in BEHAVIOURS.items()
+        if other is not behaviour and _inside(_linear_estimate(curve, other))
+    ]
+    if admissible:
+        remedies += f"The moments are admissible under --variant {' or '.join(admissible)}. "
+    return (
+        f"The {what}: {failure}. {found} The method needs 0 < nu < 1, 0 < delta < 1 and rho > -1, "
+        "in firms that maximise profit at the same prices with independent disturbances, and it "
+        f"can fail by chance in a small sample. {remedies}If prices vary choose --method 2sls, and "
+        "if the inputs are exogenous, nls."
+    )
+
+
+@dataclass
+class _Fit:
+    """The inference at a minimum of either criterion."""
+
+    method: str
+    curve: Curve
+    behaviour: Behaviour
+    criterion: Likelihood | Orthogonality
+    stop: Stop
+
+    def __post_init__(self) -> None:
+        point, sample = self.stop.point, self.curve.sample
+        series, means = self.curve.series(point)
+        self.inverse = np.linalg.inv(self.stop.hessian)
+        loadings = self.behaviour.disturbances(point[0], point[2])
+        self.disturbances = loadings[:3] @ series
+        self.level, n = loadings[0] @ means, sample.nobs
+        # The level is the mean of u_0, which moves with the other three parameters.
+        through = np.eye(4)
+        through[3, :3] = loadings[3:6] @ means
+        if sample.cov == "classical":
+            scores = self.criterion.score_covariance(point, self.stop.hessian)
+            own = np.zeros((4, 4))
+            own[:3, :3] = self.inverse @ scores @ self.inverse
+            own[3, 3] = self.disturbances[0] @ self.disturbances[0] / n**2
+            own *= n / (n - _COEFFICIENTS)
+        else:
+            influence = np.vstack([self.influence, self.disturbances[0] / n])
+            own = sandwich(influence, sample, _COEFFICIENTS)
+        self.covariance = through @ own @ through.T
+        self.df = reference_df(sample, n - _COEFFICIENTS)
+
+    @cached_property
+    def influence(self) -> Array:
+        return -self.inverse @ self.criterion.scores(self.stop.point)
+
+    def results(self) -> Results:
+        estimate, residuals = np.append(self.stop.point, self.level), self.disturbances[0]
+        return self.curve.results(
+            self.method, estimate, self.covariance, residuals, self.review, {"profile": self.limits}
+        )
+
+    def limits(self, alpha: float) -> Limits:
+        reach = critical_value(alpha, self.df)
+        return profile(self.criterion, self.stop, _BOX, self.covariance[2, 2], reach)
+
+    def curvature_test(self) -> HypothesisTest:
+        """The system's one spare restriction: u_0 is uncorrelated with the curvature term."""
+        orthogonality = Orthogonality(self.curve, self.behaviour)
+        correlations, jacobian, pairs = orthogonality.correlations(self.stop.point)
+        first, second = pairs[:, 3] @ self.curve.series(self.stop.point)[0]
+        influence = first * second + jacobian[3] @ self.influence
+        variance = sandwich(influence[None], self.curve.sample, _COEFFICIENTS)
+        return wald("the curvature fits this rho", correlations[3:], variance, self.df)
+
+    def review(self) -> Review:
+        point = self.stop.point
+        tests = {
+            "cobb_douglas": wald("rho = 0", point[2:], self.covariance[2:3, 2:3], self.df),
+            "curvature": self.curvature_test(),
+        }
+        diagnostics = {
+            "conditions": self.behaviour.description,
+            "function": self.curve.description,
+            "iterations": self.stop.iterations,
+            "disturbance_std": self.disturbances.std(axis=1).tolist(),
+        }
+        if self.method == "ml":
+            diagnostics["log_likelihood"] = -self.stop.value
+        warnings = self.curve.unit_warnings(point)
+        maxima = _maxima(self.curve)
+        own = maxima.pop(self.behaviour.name, None)
+        for name, stop in maxima.items():
+            diagnostics[f"rho_by_ml_with_{name.replace('-', '_')}"] = float(stop.point[2])
+            if own and (gain := own.value - stop.value) > _DECISIVE:
+                warnings.append(
+                    f"The data favour --variant {name}, whose log-likelihood is higher by "
+                    f"{gain:.3g} with rho = {stop.point[2]:.3g}. If firms behave that way, these "
+                    "estimates are inconsistent."
+                )
+        if tests["curvature"].pvalue < 0.01:
+            warnings.append(
+                "The curvature of output in ln(K/L) contradicts this rho "
+                f"(p = {tests['curvature'].pvalue:.2g}), so the system's assumptions probably fail "
+                "and the estimates are then inconsistent. If prices vary, choose --method 2sls."
+            )
+        if math.sqrt(self.covariance[2, 2]) > (1 + point[2]) / 2:
+            warnings.append(
+                "rho is weakly identified: it rests on how far nu lies below 1, and its standard "
+                "error is a poor guide here. Use --intervals profile."
+            )
+        return Review(warnings, tests, diagnostics)
