@@ -1,0 +1,100 @@
+"""Replaces the sums, integrals and limits in an expression by their values."""
+
+from functools import lru_cache
+
+import sympy as sp
+
+from kmenta.proofs.deciding.enclosures import NONNEGATIVE, POSITIVE
+from kmenta.proofs.deciding.integrals import between, integrated
+from kmenta.proofs.deciding.limits import approaching, limit
+from kmenta.proofs.deciding.obstacles import NoLimit, Undefined, Unsupported
+from kmenta.proofs.deciding.preparation import BINDERS, BOUND_MARK, has_bound
+from kmenta.proofs.deciding.problem import rebuilt
+from kmenta.proofs.deciding.region import Fact, Region
+from kmenta.proofs.deciding.sums import multiplied_out, summed
+from kmenta.proofs.deciding.unknown_functions import Jet
+
+INDEX = sp.Symbol(f"{BOUND_MARK}i", integer=True)
+
+
+def closed(expression: sp.Expr, region: Region) -> sp.Expr:
+    """Without sums, integrals and limits. Those of unknown terms become symbols."""
+    if isinstance(expression, BINDERS):
+        return named(_value(expression, region.facts), region)
+    if not expression.has(*BINDERS, sp.Indexed, Jet):
+        return expression
+    if isinstance(expression, sp.Indexed):
+        return named(expression, region)
+    return named(expression.func(*(closed(each, region) for each in expression.args)), region)
+
+
+def named(expression: sp.Expr, region: Region) -> sp.Expr:
+    """With a symbol for each unknown value: a member of a family, f(x), Σ xᵢ², ∫ f."""
+
+    def name(node: sp.Expr) -> sp.Expr:
+        if not isinstance(node, sp.Indexed | Jet | sp.Sum | sp.Integral) or has_bound(node):
+            return node
+        if isinstance(node, sp.Indexed | Jet):
+            return value_symbol(node)
+        if len(node.limits) > 1:
+            return node
+        x, low, high = node.limits[0]
+        text = sp.srepr(node.func(node.function.xreplace({x: INDEX}), (INDEX, low, high)))
+        if isinstance(node, sp.Integral) or not region.signs(node.function) <= NONNEGATIVE:
+            return sp.Symbol(text, real=True)
+        if region.signs(node.function) == POSITIVE == region.signs(high - low + 1):
+            return sp.Symbol(text, positive=True)
+        return sp.Symbol(text, nonnegative=True)
+
+    return rebuilt(expression, name)
+
+
+def value_symbol(node: sp.Expr) -> sp.Symbol:
+    """The symbol for a member of a family, or for an unknown function at a point."""
+    if isinstance(node, sp.Indexed):
+        return sp.Symbol(
+            f"{{{node.base.name}}}_{{{','.join(map(_shown, node.indices))}}}", real=True
+        )
+    return sp.Symbol(f"{type(node).__name__}({', '.join(map(_shown, node.args))})", real=True)
+
+
+def _shown(argument: sp.Expr) -> str:
+    tidied = sp.expand(argument, power_base=False, power_exp=False, log=False)
+    return str(sp.latex(tidied, symbol_names={each: each.name for each in tidied.atoms(sp.Symbol)}))
+
+
+@lru_cache(maxsize=2_000)
+def _value(node: sp.Expr, facts: tuple[Fact, ...]) -> sp.Expr:
+    region = Region(facts)
+    if isinstance(node, sp.Limit):
+        return _limit(node, region)
+    *inner, (x, low, high) = node.limits
+    body = node.func(node.function, *inner) if inner else node.function
+    low, high = closed(low, region), closed(high, region)
+    if isinstance(node, sp.Integral):
+        ordered = low is -sp.oo or high is sp.oo or region.signs(high - low) == POSITIVE
+        inside = between(region, x, low, high) if ordered else region
+        return integrated(closed(body, inside), x, low, high, region)
+    inside = between(region, x, low - 1, high + 1).where(Fact(x - low, NONNEGATIVE)) or region
+    method = summed if isinstance(node, sp.Sum) else multiplied_out
+    return method(closed(body, inside), x, low, high, region)
+
+
+def _limit(node: sp.Expr, region: Region) -> sp.Expr:
+    """A side on which the expression is not real is left out."""
+    expression, x, point, direction = node.args
+    point = closed(point, region)
+    sides = [1] if point.is_infinite else [{"+": 1, "-": -1}[each] for each in str(direction)]
+    values = []
+    for side in sides:
+        near = region.where(*approaching(x, point, side)) or region
+        try:
+            values.append(limit(closed(expression, near), x, point, side, region))
+        except Undefined:
+            continue
+    if not values:
+        raise Unsupported("the expression has no real value near the point of a limit")
+    first, last = values[0], values[-1]
+    if first == last or not (first.is_infinite or last.is_infinite or region.sign(first - last)):
+        return first
+    raise NoLimit

@@ -1,0 +1,128 @@
+"""Searches the small edits of a refuted formula for those that make it provable."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+
+import mpmath
+import sympy as sp
+
+from kmenta.errors import InputError
+from kmenta.proofs.deciding.decision import decide
+from kmenta.proofs.deciding.edits import Edit, Editor, Slot
+from kmenta.proofs.deciding.enclosures import middle
+from kmenta.proofs.deciding.problem import Problem
+from kmenta.proofs.deciding.screen import Screen
+from kmenta.proofs.reading.pieces import split
+from kmenta.proofs.statement import Statement
+from kmenta.proofs.verdict import Repair, Verdict
+
+MOST_REPAIRS, MOST_FAILED_PROOFS = 3, 12
+MOST_CHARACTERS = 200_000  # of edited formulas read: a bound on the work that needs no clock
+PROBES = (2, 3, 5)
+
+
+def find_repairs(formula: str, read: Callable[[str], Statement]) -> Iterator[Repair]:
+    """Proved edits of a refuted formula, all of the likeliest kind that has any.
+
+    ``read`` gives the statement of a formula in the claim's own context, or raises InputError.
+    """
+    search = _RepairSearch(formula, read)
+    for edits in search.tiers():
+        count = 0
+        for count, repair in enumerate(search.repairs(edits), start=1):
+            yield repair
+            if count == MOST_REPAIRS:
+                break
+        if count:
+            return
+
+
+class _RepairSearch:
+    def __init__(self, formula: str, read: Callable[[str], Statement]) -> None:
+        self._read, self._original = read, read(formula)
+        symbols = Problem(self._original.relations[0], self._original.assumptions).nodes(sp.Symbol)
+        self._editor = Editor(formula, [each.name for each in symbols[:12]])
+        self._screen = Screen()
+        self._tried = {_spelling(formula)}
+        self._offered: list[Statement] = []
+        self._characters, self._proofs = MOST_CHARACTERS, MOST_FAILED_PROOFS
+
+    def tiers(self) -> Iterator[Iterable[Edit]]:
+        for place, edits in enumerate(self._editor.tiers()):
+            yield edits
+            if place == 2:
+                yield filter(None, map(self._solved, self._editor.slots()))
+
+    def repairs(self, edits: Iterable[Edit]) -> Iterator[Repair]:
+        for edit in edits:
+            if self._characters < 0 or self._proofs < 0:
+                return
+            text = self._editor.applied(edit)
+            if (spelling := _spelling(text)) in self._tried:
+                continue
+            self._tried.add(spelling)
+            statement = self._statement(text)
+            if statement and self._is_worth_proving(statement, spelling):
+                if decide(statement).verdict == Verdict.PROVED:
+                    self._offered.append(statement)
+                    yield Repair(text, self._editor.applied(edit, marked=True), edit.change)
+                else:
+                    self._proofs -= 1
+
+    def _statement(self, text: str) -> Statement | None:
+        self._characters -= len(text) + 40
+        try:
+            return self._read(text)
+        except InputError:
+            return None
+
+    def _is_worth_proving(self, statement: Statement, spelling: str) -> bool:
+        """It must claim as much as before, and not by saying the same thing twice."""
+        relations, before = statement.relations, self._original.relations
+        sides = re.split(r"=|<|>|\\[lg]eq?(?![a-z])", spelling)
+        if (
+            len(set(relations)) < len(set(before))
+            or len(relations) > len(before)
+            or statement in self._offered
+        ):
+            return False
+        if len(sides) == 2 and sides[0] == sides[1]:
+            return False
+        if any(
+            new.left == 0 == new.right and new != old
+            for new, old in zip(relations, before, strict=False)
+        ):
+            return False
+        return self._screen.passes(statement)
+
+    def _solved(self, slot: Slot) -> Edit | None:
+        """The number that closes the gap, if the gap is a ratio of two linear functions of it."""
+        with mpmath.workdps(40):
+            gaps = []
+            for probe in PROBES:
+                statement = self._statement(self._editor.applied(edit := slot(Fraction(probe))))
+                if statement is None or self._characters < 0:
+                    return None
+                if (gap := self._screen.gap(statement)) is None:
+                    return edit
+                gaps.append(middle(gap))
+            (a, b, c), (f, g, h) = PROBES, gaps
+            weights = ((b - c) * g * h, (c - a) * f * h, (a - b) * f * g)
+            if not sum(weights):
+                return None
+            root = (a * weights[0] + b * weights[1] + c * weights[2]) / sum(weights)
+            if not 1e-6 < root < 1e9:
+                return None
+            value = Fraction(str(root)).limit_denominator(1_000)
+            return slot(value) if abs(middle(value) - root) < 1e-25 * root else None
+
+
+def _spelling(text: str) -> str:
+    """The same for texts that differ only in spaces, or in braces around one character."""
+    try:
+        return re.sub(r"\{ (\S+) \}", r"\1", " ".join(piece.text for piece in split(text))).replace(
+            " ", ""
+        )
+    except InputError:
+        return text

@@ -1,0 +1,36 @@
+"""Unknown smooth functions, whose derivatives are further unknown functions."""
+
+from functools import cache
+from typing import Any
+
+import sympy as sp
+
+
+class Jet(sp.Function):  # type: ignore[misc]
+    """The derivative of the function ``name``, ``orders[k]`` times in its k-th argument."""
+
+    name: str
+    orders: tuple[int, ...]
+    is_real = True
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        orders = tuple(k + (place == argindex) for place, k in enumerate(self.orders, start=1))
+        return jet(self.name, orders)(*self.args)
+
+    def primitive(self) -> Any:
+        """The function of one argument whose derivative this is."""
+        return jet(self.name, (self.orders[0] - 1,))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        call = f"{type(self).__name__}({', '.join(map(printer.doprint, self.args))})"
+        return call if exp is None else f"{call}^{{{exp}}}"
+
+
+@cache
+def jet(name: str, orders: tuple[int, ...]) -> Any:
+    if len(orders) == 1 or not any(orders):
+        shown = name + "'" * orders[0]
+    else:
+        places = ",".join(str(place) for place, k in enumerate(orders, start=1) for _ in range(k))
+        shown = rf"\partial_{{{places}}} {name}"
+    return type(shown, (Jet,), {"name": name, "orders": orders})
