@@ -8,6 +8,7 @@ from kmenta.cli import options as flags
 from kmenta.cli.options import column, columns, switch
 from kmenta.cli.printing import Format, chosen_format, show
 from kmenta.errors import InputError, require_choice
+from kmenta.figures import picture_format, save_figure
 
 
 def command(
@@ -25,6 +26,9 @@ def command(
     ] = None,
     json: flags.Json = False,
     format: Format = "text",
+    plot: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Save plots of the fit as PNG, SVG or PDF.")
+    ] = None,
     logs: flags.Logs = False,
     where: flags.Where = None,
     drop_nonpositive: flags.DropNonpositive = False,
@@ -83,7 +87,7 @@ def command(
 ) -> None:
     """Fit a production function to a table of data."""
     options = dict(locals())
-    for name in ("output", "inputs", "model", "method", "json", "format"):
+    for name in ("output", "inputs", "model", "method", "json", "format", "plot"):
         del options[name]
     format, interval = chosen_format(format, json), _interval_options(options)
     options |= {"fix": flags.assignments("--fix", fix), "bounds": flags.ranges("--bounds", bounds)}
@@ -98,12 +102,19 @@ def command(
     require_choice(f"{model} method", method, [*methods.METHODS[model], "all"])
     if method == "all" and interval and format != "json":
         raise InputError("The table of --method all has no intervals. Add --json, or fit one.")
+    if plot is not None:
+        picture_format(plot)
+        if method == "all":
+            raise InputError("--plot draws one fit. Choose one --method, or leave --plot out.")
     data = flags.read_data(options)
     if method == "all":
-        compare = numeric.compare_cobb_douglas
-        show(compare(data, output, inputs, **options), format, **interval)
+        compare = numeric.compare_ces if model == "ces" else numeric.compare_cobb_douglas
+        result: Any = compare(data, output, inputs, **options)
     else:
-        show(methods.run(model, method, data, output, inputs, options), format, **interval)
+        result = methods.run(model, method, data, output, inputs, options)
+    if plot is not None:
+        save_figure(result.plot(), plot)
+    show(result, format, **interval)
 
 
 def _interval_options(options: dict[str, Any]) -> dict[str, Any]:

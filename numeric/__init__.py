@@ -1,5 +1,6 @@
 """Estimators, inference, simulation and reading data. Nothing here loads SymPy."""
 
+from kmenta.numeric.ces.comparison import compare_ces
 from kmenta.numeric.cobb_douglas.comparison import compare_cobb_douglas
 from kmenta.numeric.cobb_douglas.sensitivity import sensitivity
 from kmenta.numeric.data.reading import read_table
@@ -15,6 +16,7 @@ __all__ = [
     "Results",
     "Simulation",
     "compare",
+    "compare_ces",
     "compare_cobb_douglas",
     "fit_ces",
     "fit_cobb_douglas",

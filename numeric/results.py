@@ -10,6 +10,7 @@ from warnings import warn
 import numpy as np
 
 from kmenta.errors import EstimateWarning, InputError, require_choice
+from kmenta.figures import label, new_figure
 from kmenta.numeric import intervals, tables
 from kmenta.numeric.arrays import Array
 from kmenta.numeric.covariance import reference_df
@@ -216,6 +217,22 @@ class Results:
     def summary(self, level: float = 0.95, **interval: Any) -> tables.Summary:
         """The table of estimates, tests and warnings. Keywords are those of ``conf_int``."""
         return tables.summary(self, intervals.described(self, level, **interval))
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of the residuals, against fitted output and the first input ratio."""
+        figure, sample = new_figure(8, 3.2), self.sample
+        scale = "levels" if self.errors == "additive" else "logs"
+        against = {f"fitted {sample.output_name}, in {scale}": self._observed() - self._residuals}
+        if len(sample.input_names) > 1:
+            ratio = f"ln({sample.input_names[0]}/{sample.input_names[1]})"
+            against[ratio] = sample.log_inputs[0] - sample.log_inputs[1]
+        panels = figure.subplots(1, len(against), sharey=True, squeeze=False)[0]
+        for axes, (name, values) in zip(panels, against.items(), strict=True):
+            axes.plot(values, self._residuals, ".", alpha=0.6, rasterized=True)
+            axes.axhline(0, color="grey", linewidth=0.8)
+            axes.set_xlabel(label(name))
+        panels[0].set_ylabel("residual")
+        return figure
 
     def to_latex(self) -> str:
         """A booktabs table of the estimates, with the warnings below it."""
