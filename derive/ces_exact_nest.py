@@ -22,7 +22,6 @@ from sympy import (
     Symbol,
     exp,
     factor,
-    horner,
     symbols,
 )
 from sympy.codegen.cfunctions import expm1, log1p
@@ -34,11 +33,13 @@ from kmenta.derive.codegen.kernel import Assignment
 
 u, theta = symbols("u theta", real=True)
 first_is_major, nonzero_rho, shifted, capped = symbols("first_is_major nonzero_rho shifted capped")
-square = Symbol("square")
 beyond, tilt, share_change, share_motion = symbols("beyond tilt share_change share_motion")
 
+# Below e^-100 a smaller m only delays C, and beyond t = 200 C grows one for one with t.
+_LEAST_ODDS, _LARGEST_T = 100, 200
 # Each derivative of the gain that Newton's method needs, as the variables it is taken by.
 ORDERS = [by for k in range(3) for by in combinations_with_replacement((u, theta, rho), k)]
+CANCELLING = [order for order in ORDERS if rho in order and u not in order]
 
 
 def gain() -> Expr:
@@ -46,18 +47,24 @@ def gain() -> Expr:
     return ces.log_ces([u, 0]).subs({gamma: 1, nu: 1, delta: 1 / (1 + exp(-theta))})
 
 
-def value_steps() -> list[Assignment]:
-    """From u, θ and ρ to C without a branch, which would double the cost of every row."""
-    # Below e^-100 a smaller m only delays C, and beyond t = 200 C grows one for one with t.
-    least_odds, largest_t, hair = 100, 200, Rational(1, 10**20)
+def minor_steps() -> list[Assignment]:
+    """Which branch is the minor one, and its distribution parameter."""
     return [
         (first_is_major, Piecewise((1, theta > 0), (0, True))),
         (side, 1 - 2 * first_is_major),
-        (m, 1 / (1 + exp(Min(Abs(theta), least_odds)))),
+        (m, 1 / (1 + exp(Min(Abs(theta), _LEAST_ODDS)))),
+    ]
+
+
+def value_steps() -> list[Assignment]:
+    """From u, θ and ρ to C without a branch, which would double the cost of every row."""
+    hair = Rational(1, 10**20)
+    return [
+        *minor_steps(),
         (nonzero_rho, Piecewise((hair, Abs(rho) < hair), (rho, True))),
         (t, -nonzero_rho * side * u),
-        (shifted, t - Max(Abs(theta) - least_odds, 0)),
-        (capped, Min(shifted, largest_t)),
+        (shifted, t - Max(Abs(theta) - _LEAST_ODDS, 0)),
+        (capped, Min(shifted, _LARGEST_T)),
         (tilt, m * expm1(capped)),
         (beyond, shifted - capped),
         (C, log1p(tilt) + beyond),
@@ -68,7 +75,6 @@ def derivative_steps() -> list[Assignment]:
     """The minor branch's share s = dC/dt, its distance from m, and ds/dt."""
     return [
         (v, side * u),
-        (square, v**2),  # NumPy is slow at cubes
         (share_change, (1 - m) * tilt / (1 + tilt)),
         (minor_share, m + share_change),
         (share_motion, minor_share * (1 - minor_share)),
@@ -99,17 +105,16 @@ def _derivative(expression: Expr, order: tuple[Symbol, ...]) -> Expr:
     return factor(factor(expression.subs(u, side * v)).subs({side**3: side}).subs(side**2, 1))
 
 
-def stable_derivative(order: tuple[Symbol, ...]) -> Expr:
-    """A derivative of the gain. Those by ρ alone, or by θ and ρ, cancel near t = 0."""
+def derivative(order: tuple[Symbol, ...]) -> Expr:
+    """A derivative of the gain. Those in ``CANCELLING`` lose digits as ρ nears 0."""
     closed = _derivative(-C / rho, order)
     closed = closed.replace(lambda part: part.is_Add, lambda part: part.collect(rho, factor))
     closed = closed.subs(minor_share - m, share_change).subs(m - minor_share, -share_change)
     closed = closed.subs(minor_share * (minor_share - 1), -share_motion).subs(rho, nonzero_rho)
-    if rho in order and u not in order:
-        expanded = _derivative(v * series(2 + order.count(rho)), order)
-        outside, polynomial = expanded.as_independent(m, t)
-        constant, slope = (horner(polynomial.expand().coeff(t, k)) for k in range(2))
-        near = outside.subs(v**3, v * square) * (constant + slope * t)
-        closed = Piecewise((near, Abs(t) < Rational(1, 10**4)), (closed, True))
     major = first_is_major * u
     return closed + (major.diff(*order) if order else major)
+
+
+def derivative_near_zero(order: tuple[Symbol, ...]) -> Expr:
+    """One of the ``CANCELLING`` derivatives, from the series of C(t)/t."""
+    return _derivative(v * series(5), order)

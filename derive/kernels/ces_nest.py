@@ -3,6 +3,7 @@
 from kmenta.derive import ces_exact_nest as nest
 from kmenta.derive import ces_exact_substitution as substitution
 from kmenta.derive.ces import rho
+from kmenta.derive.ces_exact import side, t, v
 from kmenta.derive.codegen.kernel import Kernel
 
 
@@ -12,27 +13,36 @@ def kernels() -> list[Kernel]:
 
 
 def _gains() -> list[Kernel]:
-    box = {nest.u: (-4.0, 4.0), nest.theta: (-30.0, 30.0), rho: (-1.0, 40.0)}
-    orders = {"_".join(["gain", *map(str, order)]): order for order in nest.ORDERS}
-    model = nest.gain()
+    box, model = {nest.u: (-4.0, 4.0), nest.theta: (-30.0, 30.0)}, nest.gain()
+    names = {order: "_".join(["gain", *map(str, order)]) for order in nest.ORDERS}
+    source = {name: model.diff(*order) if order else model for order, name in names.items()}
     return [
         Kernel(
             "gain",
             "A nest's log mean less its second branch, where the first exceeds the second by u.",
-            box,
-            {"gain": nest.stable_derivative(())},
+            box | {rho: (-1.0, 40.0)},
+            {"gain": nest.derivative(())},
             nest.value_steps(),
-            {"gain": model},
+            source,
             accuracy=1e-13,
         ),
         Kernel(
             "gain_derivatives",
-            "The gain, and its first and second derivatives by u, θ = logit(δ) and ρ.",
-            box,
-            {name: nest.stable_derivative(order) for name, order in orders.items()},
+            "The gain, and its first and second derivatives by u, θ = logit(δ) and ρ.\n\n"
+            "Near ρ = 0, gain_derivatives_near_zero replaces three of them.",
+            box | {rho: (1e-4, 40.0)},
+            {name: nest.derivative(order) for order, name in names.items()},
             nest.value_steps() + nest.derivative_steps(),
-            {name: model.diff(*order) if order else model for name, order in orders.items()},
+            source,
             accuracy=1e-7,
+        ),
+        Kernel(
+            "gain_derivatives_near_zero",
+            "The derivatives of the gain that cancel for |ρ| below 1e-4.",
+            box | {rho: (-1e-4, 1e-4)},
+            {names[order]: nest.derivative_near_zero(order) for order in nest.CANCELLING},
+            [*nest.minor_steps(), (v, side * nest.u), (t, -rho * v)],
+            source,
         ),
     ]
 

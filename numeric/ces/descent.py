@@ -4,7 +4,7 @@ SciPy's optimisers take one start at a time, and on tables of this size spend th
 evaluations. Here one pass of array operations moves every start, and tries several steps for each.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +13,11 @@ from kmenta.numeric.arrays import Array
 from kmenta.numeric.ces.objective import Objective
 
 _ITERATIONS = 400
-_TOLERANCE = 1e-11  # of the predicted fall, relative to the RSS
+_TOLERANCE, _LAST_STEP = 1e-11, 1e-6  # of the promised fall, relative to the RSS
+_STRETCH, _STALLED = 12, 1e-8  # so many iterations must gain so much
 # Each trial step: from Newton's model (0) or Gauss-Newton's (1), its multiple, and its reach.
 _MODELS = np.array([0, 1, 0, 0])
-_MULTIPLES = np.array([1, 1, 2.5, 1])[:, None, None]
-_REACHES = np.array([1, 1, 2.5, 0.2])[:, None, None]
+_REACHES = np.array([1, 1, 3, 0.2])[:, None, None]
 
 
 class Optima(NamedTuple):
@@ -33,31 +33,29 @@ class Optima(NamedTuple):
     def only(self, chosen: NDArray[np.intp] | NDArray[np.bool_]) -> "Optima":
         return Optima(self.points[chosen], self.rss[chosen], self.settled[chosen])
 
-    def joined(self, other: "Optima") -> "Optima":
-        both: list[Any] = [np.concatenate(pair) for pair in zip(self, other, strict=True)]
-        return Optima(*both).ranked()
-
 
 def descend(
     objective: Objective,
-    starts: Array,
+    points: Array,
+    rss: Array,
     *,
     held: tuple[int, ...] = (),
     margin: float | None = None,
-    record: float = np.inf,
+    known: Optima | None = None,
 ) -> Optima:
-    """The local optimum below each start, with the parameters ``held`` left where they are.
+    """Move each concentrated point and its ``rss`` down to a local optimum, but for the ``held``.
 
     With a ``margin`` the starts race. One stops, unsettled, when it meets a better one, or when
-    it cannot hope to come within that fraction of the best RSS, or of an earlier ``record``.
+    it cannot hope to come within that fraction of the best RSS. ``known`` optima race too.
     """
-    points = starts.copy()
-    rss = objective.concentrate(points)
     moving = [at for at in objective.free if at not in (*objective.concentrated, *held)]
     settled = np.full(len(points), not moving)
     running = np.flatnonzero(np.isfinite(rss) & ~settled)
-    radius = np.full(len(points), 0.7)
-    for iteration in range(_ITERATIONS):
+    if known is not None:
+        points, rss = np.vstack([points, known.points]), np.append(rss, known.rss)
+        settled = np.append(settled, known.settled)
+    radius, earlier = np.full(len(points), 0.7), rss.copy()
+    for iteration in range(1, _ITERATIONS + 1):
         if not len(running):
             break
         here, before = points[running], rss[running]
@@ -65,18 +63,22 @@ def descend(
         trials, lengths = model.trials(radius[running])
         sums = objective.concentrate(trials.reshape(-1, trials.shape[-1])).reshape(lengths.shape)
         best = sums.argmin(axis=0), np.arange(len(running))
-        better = sums[best] < before
-        points[running] = np.where(better[:, None], trials[best], here)
-        rss[running] = after = np.minimum(sums[best], before)
-        grown = np.minimum(np.maximum(2 * lengths[best], radius[running] / 3), 2)
-        radius[running] = np.where(better, grown, lengths[-1] / 5)
-        done = (model.promise <= _TOLERANCE * before + objective.rounding) | (
-            radius[running] < 1e-11
-        )
+        length, after = lengths[best], np.minimum(sums[best], before)
+        better = after < before
+        points[running], rss[running] = np.where(better[:, None], trials[best], here), after
+        grown = np.minimum(np.maximum(2 * length, radius[running] / 3), 6)
+        radius[running] = reach = np.where(better, grown, lengths[-1] / 5)
+        # After a short step of Newton's own, what is left to gain is the square of its promise.
+        tolerance = np.where(better & (model.newton_length < 3e-4), _LAST_STEP, _TOLERANCE)
+        done = (model.promise <= tolerance * before + objective.rounding) | (reach < 1e-11)
+        hope = 4 * np.maximum(model.promise, before - after)
+        if iteration % _STRETCH == 0:
+            progress, earlier = earlier[running] - after, rss.copy()
+            done |= progress <= _STALLED * after
+            hope = np.minimum(hope, 20 * progress)
         settled[running] = done
-        if margin is not None and iteration:
-            hope = after - 4 * np.maximum(model.promise, before - after)
-            done |= hope > min(rss.min(), record) * (1 + margin)
+        if margin is not None and len(points) > 1:
+            done |= after - hope > rss.min() * (1 + margin)
             done |= _overtaken(points[:, moving], rss, running, model.scales)
         running = running[~done]
     return Optima(points, rss, settled)
@@ -85,7 +87,7 @@ def descend(
 def _overtaken(points: Array, rss: Array, running: NDArray[np.intp], scales: Array) -> Array:
     """Whether each running start is right beside a better one."""
     distances = (np.abs(points[running, None] - points) / scales[:, None]).max(axis=2)
-    beside: Array = ((distances < 0.01) & (rss < rss[running, None])).any(axis=1)
+    beside: Array = ((distances < 0.03) & (rss < rss[running, None])).any(axis=1)
     return beside
 
 
@@ -117,13 +119,16 @@ class _LocalModel:
         bends = np.maximum(bends, 1e-15 * np.abs(bends[..., -1:]) + 1e-300)
         self._steps = -slopes / bends
         whole = np.minimum(np.abs(self._steps[0]), 1)
+        self.newton_length = whole.max(axis=1)
         self.promise = np.vecdot(2 * np.abs(slopes[0]) - bends[0] * whole, whole)
 
     def trials(self, radius: Array) -> tuple[Array, Array]:
         """Points to try, as (trials, points, parameters), and the length of each step."""
         steps = self._steps[_MODELS]
         reach = _REACHES * np.minimum(np.abs(steps).max(axis=2), radius)[..., None]
-        steps = np.minimum(np.maximum(steps * _MULTIPLES, -reach), reach)
+        sizes = np.abs(steps[2])
+        steps[2] *= np.where(sizes == sizes.max(axis=1, keepdims=True), 3, 1)
+        steps = np.minimum(np.maximum(steps, -reach), reach)
         moves = (self._axes[_MODELS] @ steps[..., None])[..., 0] * self._units
         # Stop at the first wall, rather than slide along it and out of the valley.
         room = np.where(moves > 0, self._upper, self._lower) - self._here

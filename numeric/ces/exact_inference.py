@@ -22,6 +22,7 @@ class Inference:
     inflation: Array  # each variance over the classical one
     unidentified: list[str]  # other values fit exactly as well
     faint: list[tuple[Nest, int]] = field(default_factory=list)  # branches that may be absent
+    extreme: list[str] = field(default_factory=list)  # δs known only to orders of magnitude
     rival: int | None = None  # among the optimum's ``others``
 
 
@@ -60,7 +61,11 @@ def infer(optimum: Optimum, sample: Sample, names: list[str], df_resid: int) -> 
                 *(optimum.specification.deltas if tree.flat else [nest.delta_name]),
             }
     doubtful |= {name for name, row in zip(names, slopes, strict=True) if not row.any()}
-    withhold(found, names, doubtful)
+    for name in optimum.specification.deltas:
+        room, k = min(optimum.values[name], 1 - optimum.values[name]), names.index(name)
+        if name not in doubtful and 0 < room < 1e-3 and room**2 < covariance[k, k]:
+            found.extreme.append(name)
+    withhold(found, names, doubtful.union(found.extreme))
     return found
 
 

@@ -27,16 +27,17 @@ def review(
 ) -> Review:
     """``optimum`` is the global one, which ``rounding`` may have left."""
     found = Review(tests=dict(_tests(results, specification, optimum)))
+    shown = rounding.reported if rounding.costly else optimum
     bounded = [
         name
-        for name, value in optimum.values.items()
+        for name, value in shown.values.items()
         if name not in results.fixed
         and value in specification.ranges[name]
-        and name not in (*optimum.unbounded, *optimum.idle, "gamma" if value == 0 else "")
+        and name not in (*shown.unbounded, *shown.idle, "gamma" if value == 0 else "")
         and not (name in rounding.named and value in (0, 1))
     ]
-    found.warnings += [_on_bound(name, optimum.values[name]) for name in bounded]
-    found.warnings += _unidentified(results, optimum, inference)
+    found.warnings += [_on_bound(name, shown.values[name]) for name in bounded]
+    found.warnings += _unidentified(results, shown, inference)
     found.diagnostics |= {
         "on_bound": bounded,
         "runs_to_infinity": optimum.unbounded,
@@ -47,9 +48,9 @@ def review(
         found.diagnostics[name.replace("rho", "sigma")] = sigma
     if rounding.costly:
         found.diagnostics["least_rss"] = optimum.rss
-        found.warnings.append(_rounded(rounding, optimum, results.sample))
+        found.warnings.append(_rounded(rounding, optimum))
     if inference.rival is not None:
-        _report_rival(found, optimum, inference.rival)
+        _report_rival(found, shown, inference.rival)
     if results.nobs <= SEARCH_ROWS and results.interval_methods:
         _report_profile(found, results, optimum, inference)
     return found
@@ -99,7 +100,7 @@ def _remedy(sample: Sample) -> str:
     return f"To avoid it, {' and '.join(steps)}."
 
 
-def _rounded(rounding: Rounding, optimum: Optimum, sample: Sample) -> str:
+def _rounded(rounding: Rounding, optimum: Optimum) -> str:
     rhos = ", ".join(
         f"{name} = {math.inf if name in optimum.unbounded else optimum.values[name]:.4g}"
         for name in optimum.objective.tree.rhos
@@ -107,8 +108,7 @@ def _rounded(rounding: Rounding, optimum: Optimum, sample: Sample) -> str:
     return (
         f"The least RSS is {optimum.rss:.6g}, at {rhos}, where in these units "
         f"{' and '.join(rounding.named)} would round to 0 or 1. Reported is the best fit that "
-        "can be written down, which a test cannot tell from it. Take its rho to mean only "
-        "'close to Leontief'."
+        "can be written down, which a test cannot tell from it. Its rho depends on the units."
     )
 
 
@@ -137,6 +137,12 @@ def _unidentified(results: ExactResults, optimum: Optimum, inference: Inference)
                 else "Other "
             )
             + "values fit exactly as well, and those shown mean nothing."
+        )
+    for name in inference.extreme:
+        yield (
+            f"In these units {name} is {min(results.params[name], 1 - results.params[name]):.2g} "
+            f"from {results.params[name]:.0f} and uncertain by orders of magnitude, so it has no "
+            f"standard error. {_remedy(results.sample)}"
         )
     for nest, branch in inference.faint:
         yield (

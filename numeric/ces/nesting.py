@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kmenta.numeric.arrays import Array
-from kmenta.numeric.generated.ces_nest import gain, gain_derivatives
+from kmenta.numeric.generated.ces_nest import gain, gain_derivatives, gain_derivatives_near_zero
 
 LOG_GAMMA, LAMBDA, NU = range(3)
 CERTAIN = 1e9  # the log odds that stand for δ = 1: no ρ and no data can offset them
@@ -86,7 +86,7 @@ class Tree:
     def effective_inputs(self, points: Array, log_inputs: Array, time: Array) -> list[Array]:
         """The log inputs, with any factor-augmenting change."""
         if not self.drifts:
-            return list(log_inputs)
+            return list(log_inputs[:, None])
         return [
             x + points[:, at, None] * time for x, at in zip(log_inputs, self.drifts, strict=True)
         ]
@@ -102,8 +102,21 @@ class Tree:
 def join(nest: Nest, points: Array, levels: list[Array]) -> Array:
     """A nest's log mean from the ``levels`` of its branches."""
     second = levels[nest.second]
-    odds, rho = points[:, nest.odds, None], points[:, nest.rho, None]
-    return second + gain(levels[nest.first] - second, odds, rho)
+    return second + gain(levels[nest.first] - second, *_odds_and_rho(nest, points))
+
+
+def _odds_and_rho(nest: Nest, points: Array) -> tuple[Array, Array]:
+    if len(points) == 1:  # NumPy is several times quicker with numbers than with small arrays
+        return points[0, nest.odds], points[0, nest.rho]
+    return points[:, nest.odds, None], points[:, nest.rho, None]
+
+
+def _gain_derivatives(gap: Array, odds: Array, rho: Array) -> list[Array]:
+    found = list(gain_derivatives(gap, odds, rho))
+    if (near := abs(rho) < 1e-4).any():
+        for at, value in zip((3, 8, 9), gain_derivatives_near_zero(gap, odds, rho), strict=True):
+            found[at] = np.where(near, value, found[at])
+    return found
 
 
 def log_output(points: Array, log_mean: Array, time: Array) -> Array:
@@ -134,8 +147,8 @@ class Expansion:
             first, second = slopes[nest.first], slopes[nest.second]
             gap = levels[nest.first] - levels[nest.second]
             gap_slope = first if second is None else -second if first is None else first - second
-            value, share, by_odds, by_rho, *bends = gain_derivatives(
-                gap, points[:, nest.odds, None], points[:, nest.rho, None]
+            value, share, by_odds, by_rho, *bends = _gain_derivatives(
+                gap, *_odds_and_rho(nest, points)
             )
             slope = np.zeros(shape) if gap_slope is None else share[:, None] * gap_slope
             if second is not None:

@@ -77,6 +77,11 @@ class Objective:
         return [int(at) for at in np.flatnonzero(self.lower < self.upper)]
 
     @cached_property
+    def shape(self) -> list[int]:
+        """The free parameters that bend the isoquants: shares, ρs and augmenting rates."""
+        return [at for at in self.free if at > NU]
+
+    @cached_property
     def concentrated(self) -> list[int]:
         """The parameters that ``concentrate`` solves for: linear, and without a bound."""
         linear = (LOG_GAMMA,) if self.additive else (LOG_GAMMA, LAMBDA, NU)

@@ -1,6 +1,7 @@
 """The best fit within a specification, and its parameters in the data's own units."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -94,6 +95,19 @@ class Optimum:
             )
             values[name] = next(ends, value)
         return values
+
+    def alternatives(self, limit: float) -> Iterator["Optimum"]:
+        """The other local optima with an RSS below ``limit``, the best first."""
+        others = self.others
+        for index in np.flatnonzero(
+            others.settled & (others.rss * self.objective.rss_unit < limit)
+        ):
+            if others.rss[index] > others.rss[0] * (1 + 1e-7):
+                yield _tidied(
+                    self.specification,
+                    self.objective,
+                    others.only(np.arange(index, len(others.rss))),
+                )
 
     def expansion(self, log_inputs: Array, time: Array | None) -> Expansion:
         """At rows in the sample's units. Its ln Y is measured from the objective's origin."""

@@ -8,7 +8,7 @@ import numpy as np
 from kmenta.numeric.arrays import Array
 from kmenta.numeric.ces import starts
 from kmenta.numeric.ces.descent import Optima, descend
-from kmenta.numeric.ces.nesting import LARGEST_RHO, NU
+from kmenta.numeric.ces.nesting import LARGEST_RHO
 from kmenta.numeric.ces.optimum import Optimum
 from kmenta.numeric.ces.specification import Specification
 
@@ -30,7 +30,7 @@ def _rivals(optimum: Optimum) -> Array:
 def least_at(optimum: Optimum, held: tuple[int, ...], values: Array) -> Optima:
     """The best fit for each row of ``values`` of the ρs ``held``."""
     objective = optimum.objective
-    varied = [at for at in objective.free if at > NU and at not in held]
+    varied = [at for at in objective.shape if at not in held]
     groups = []
     for row in values:
         seeds = np.vstack([optimum.point, _rivals(optimum)])
@@ -41,7 +41,8 @@ def least_at(optimum: Optimum, held: tuple[int, ...], values: Array) -> Optima:
             rss = objective.screen(points, optimum.point)
             seeds = np.vstack([seeds, points[starts.valleys(rss, neighbours, 1 + len(varied))]])
         groups.append(seeds)
-    found = descend(objective, np.vstack(groups), held=held)
+    points = np.vstack(groups)
+    found = descend(objective, points, objective.concentrate(points), held=held)
     members = np.split(
         np.arange(len(found.rss)), np.cumsum([len(group) for group in groups[:-1]], dtype=int)
     )
@@ -92,7 +93,8 @@ class Profile:
         @cache
         def beyond(rho: float) -> float:
             seeds = starts.sharpened(objective, ends, at, np.full(2, rho))
-            rise = descend(objective, seeds, held=(at,)).rss.min() - self.optimum.scaled_rss
+            found = descend(objective, seeds, objective.concentrate(seeds), held=(at,))
+            rise = found.rss.min() - self.optimum.scaled_rss
             return float(np.sqrt(max(rise, 0) / allowed) - 1)  # nearly linear in ρ
 
         near, far = ends[:, at]

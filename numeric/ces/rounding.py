@@ -27,7 +27,7 @@ class Rounding:
 
 
 def writable(optimum: Optimum, sample: Sample, df_resid: int) -> Rounding:
-    """The optimum, or its nearest neighbour that can be written down.
+    """The optimum, or the best fit that can be written down.
 
     A visibly worse fit is accepted only near Leontief, where the data do not pin ρ down, and only
     if a test could not tell it from the optimum. Otherwise the units would decide σ.
@@ -45,10 +45,12 @@ def writable(optimum: Optimum, sample: Sample, df_resid: int) -> Rounding:
         name = next(iter(rounded))
         nearest = best_fit(sample, nearest.specification.fixing({name: rounded[name]}))
         names.append(name)
-    cost = nearest.rss - optimum.rss
-    if cost <= 1e-8 * optimum.rss:
+    if nearest.rss <= optimum.rss * (1 + 1e-8):
         return Rounding(nearest, names)
-    if max(rhos.values()) > _NEAR_LEONTIEF and cost < NEARLY_AS_GOOD * optimum.rss / df_resid:
+    limit = optimum.rss * (1 + NEARLY_AS_GOOD / df_resid)
+    others = optimum.alternatives(min(limit, nearest.rss))
+    nearest = next((other for other in others if not _unwritable(other)), nearest)
+    if max(rhos.values()) > _NEAR_LEONTIEF and nearest.rss < limit:
         return Rounding(nearest, names, costly=True)
     return Rounding(optimum, list(_unwritable(optimum)), faithful=False)
 

@@ -1,11 +1,12 @@
 """The global search: screen many points, descend from the promising ones, and look again."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from kmenta.numeric.arrays import Array
+from kmenta.numeric.arrays import Array, Indices
 from kmenta.numeric.ces import starts
 from kmenta.numeric.ces.descent import Optima, descend
-from kmenta.numeric.ces.nesting import NU
 from kmenta.numeric.ces.objective import Objective
 
 SEARCH_ROWS = 4096  # a larger table is searched on a part first
@@ -14,6 +15,7 @@ _EFFORT = {1: (64, 4), 2: (96, 6), 3: (256, 12), 4: (384, 16), 5: (512, 20), 6: 
 _MOST_EFFORT = (1024, 40)
 # How far an RSS may lie above the best, in residual variances, and still be followed.
 _RIVAL, _ON_A_PART = 5.0, 50.0
+_LOOKS = 6  # at most so many second looks, each at what the last one found
 _SHARP = 3.0  # ρ times the spread of the log ratio from which kinks can trap a descent
 
 
@@ -25,62 +27,60 @@ def search(objective: Objective) -> Optima:
 def _search(objective: Objective, variances: float) -> tuple[Optima, Array]:
     """The optima, and the screened points that fit nearly as well."""
     margin = variances / (objective.rows - len(objective.free))
-    shape = [at for at in objective.free if at > NU]
-    count, descents = _EFFORT.get(len(shape), _MOST_EFFORT)
-    blank = starts.blank_point(objective)
-    if not shape:
-        points = blank[None]
-        rss, chosen = objective.screen(points), points
-    elif objective.rows <= SEARCH_ROWS:
-        points, neighbours = starts.scatter(objective, blank, shape, count)
-        rss = objective.screen(points)
-        chosen = points[starts.valleys(rss, neighbours, descents)]
-    else:
-        earlier, points = _search(_part(objective), _ON_A_PART)
-        rss = objective.screen(points, earlier.points[0])
-        followed = earlier.settled & (
-            earlier.rss <= earlier.rss[0] * (1 + _ON_A_PART / SEARCH_ROWS)
-        )
-        followed[0] = True
-        chosen = np.vstack([earlier.points[followed][:descents], points[np.argsort(rss)[:3]]])
-    optima = descend(objective, chosen if len(chosen) else points[:1], margin=margin).ranked()
-    for _ in range(6):
+    screened, sums, chosen = _first_look(objective)
+    optima = descend(objective, screened[chosen], sums[chosen], margin=margin).ranked()
+    for _ in range(_LOOKS):
         record = optima.rss[0]
-        near = np.vstack(
-            [
-                points[rss <= record * (1 + margin)],
-                optima.points[optima.rss <= record * (1 + margin)],
-            ]
-        )
-        fresh = _second_look(objective, optima.points[0], near, record * (1 + margin), shape)
-        if not len(fresh):
+        limit = record * (1 + margin)
+        near = np.vstack([screened[sums <= limit], optima.points[optima.rss <= limit]])
+        if not (fresh := list(_second_look(objective, optima.points[0], near, limit))):
             break
-        optima = optima.joined(descend(objective, fresh, margin=margin, record=record))
+        points, rss = map(np.array, zip(*fresh, strict=True))
+        optima = descend(objective, points, rss, margin=margin, known=optima).ranked()
         if optima.rss[0] >= record * (1 - 1e-7):
             break
-    return optima, points[rss <= optima.rss[0] * (1 + margin)]
+    return optima, screened[sums <= optima.rss[0] * (1 + margin)]
+
+
+def _first_look(objective: Objective) -> tuple[Array, Array, Indices]:
+    """Screened points, their RSS, and which of them to descend from."""
+    blank, shape = starts.blank_point(objective), objective.shape
+    count, descents = _EFFORT.get(len(shape), _MOST_EFFORT)
+    if not shape:
+        return blank[None], objective.screen(blank[None]), np.array([0])
+    if objective.rows <= SEARCH_ROWS:
+        points, neighbours = starts.scatter(objective, blank, shape, count)
+        rss = objective.screen(points)
+        return points, rss, starts.valleys(rss, neighbours, descents)
+    part = _part(objective)
+    optima, near = _search(part, _ON_A_PART)
+    followed = optima.settled & (optima.rss <= optima.rss[0] * (1 + _ON_A_PART / part.rows))
+    found = np.vstack([optima.points[0], optima.points[followed][1:descents]])
+    rss = np.append(objective.concentrate(found), sums := objective.screen(near, found[0]))
+    chosen = np.append(np.arange(len(found)), len(found) + np.argsort(sums)[:3])
+    return np.vstack([found, near]), rss, chosen
 
 
 def _second_look(
-    objective: Objective, best: Array, near: Array, limit: float, shape: list[int]
-) -> Array:
-    """New starts that differ from the ``best`` point in one nest only.
+    objective: Objective, best: Array, near: Array, limit: float
+) -> Iterator[tuple[Array, float]]:
+    """New starts that differ from the ``best`` point in one nest only, and their RSS.
 
     Scattering a single nest revives one whose share has died out. Corners are tried where one of
     the points that fit ``near`` to the best is close to Leontief.
     """
-    fresh = [near[:0]]
     for nest, spread in zip(objective.tree.nests, objective.gap_spreads, strict=True):
-        own = [at for at in (nest.odds, nest.rho) if at in shape]
-        if 0 < len(own) < len(shape) and objective.rows <= SEARCH_ROWS:
-            points, neighbours = starts.scatter(objective, best, own, 96)
-            fresh.append(points[starts.valleys(objective.screen(points, best), neighbours, 4)])
-        if nest.odds in shape and (near[:, nest.rho] * spread > _SHARP).any():
-            points, neighbours = starts.corners(objective, best, nest, min(2 * objective.rows, 128))
+        own, scans = [at for at in (nest.odds, nest.rho) if at in objective.shape], []
+        if 0 < len(own) < len(objective.shape) and objective.rows <= SEARCH_ROWS:
+            scans.append(starts.scatter(objective, best, own, 96))
+        if nest.odds in own and (near[:, nest.rho] * spread > _SHARP).any():
+            scans.append(starts.corners(objective, best, nest, min(2 * objective.rows, 128)))
+        for points, neighbours in scans:
             rss = objective.screen(points, best)
-            chosen = starts.valleys(rss, neighbours, 4)
-            fresh.append(points[chosen[rss[chosen] < limit]])
-    return np.concatenate(fresh)
+            for at in starts.valleys(rss, neighbours, 4):
+                # The valley's floor, between the points tried, is hardly lower than this.
+                if 2 * rss[at] - rss[neighbours[at]].mean() < limit:
+                    yield points[at], rss[at]
 
 
 def _part(objective: Objective) -> Objective:

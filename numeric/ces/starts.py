@@ -90,7 +90,7 @@ _ENDS = (np.argmin, np.argmax)
 
 def valleys(rss: Array, neighbours: Indices, count: int) -> Indices:
     """The best ``count`` of the points that fit at least as well as all of their neighbours."""
-    lowest = np.flatnonzero((rss <= rss[neighbours].min(axis=1)) & (rss < np.inf))
+    lowest = np.flatnonzero(rss <= rss[neighbours].min(axis=1))
     return lowest[np.argsort(rss[lowest], kind="stable")[:count]]
 
 

@@ -33,7 +33,9 @@ def gain(u: Value, theta: Value, rho: Value) -> Array:
 def gain_derivatives(u: Value, theta: Value, rho: Value) -> tuple[Array, Array, Array, Array, Array, Array, Array, Array, Array, Array]:
     """The gain, and its first and second derivatives by u, θ = logit(δ) and ρ.
 
-    Returns gain, gain_u, gain_theta, gain_rho, gain_u_u, gain_u_theta, gain_u_rho, gain_theta_theta, gain_theta_rho, gain_rho_rho. Operations: 121.
+    Near ρ = 0, gain_derivatives_near_zero replaces three of them.
+
+    Returns gain, gain_u, gain_theta, gain_rho, gain_u_u, gain_u_theta, gain_u_rho, gain_theta_theta, gain_theta_rho, gain_rho_rho. Operations: 70.
     """
     shape, [u, theta, rho] = prepare(u, theta, rho)
     with np.errstate(all="ignore"):  # the cases not chosen are computed too
@@ -50,32 +52,57 @@ def gain_derivatives(u: Value, theta: Value, rho: Value) -> tuple[Array, Array, 
         beyond = -capped + shifted
         C = beyond + np.log1p(tilt)
         v = _1
-        _2 = v**2
-        square = _2
-        _3 = m - 1
-        share_change = -_3*tilt/(tilt + 1)
+        _2 = m - 1
+        share_change = -_2*tilt/(tilt + 1)
         minor_share = m + share_change
         share_motion = minor_share*(1 - minor_share)
-        _4 = (1/nonzero_rho)
-        _5 = _4*share_change
-        _6 = m*t
-        _7 = _2/6
-        _8 = (np.abs(t) < 1/10000)
-        _9 = nonzero_rho**2
-        _10 = (1/_9)
-        _11 = minor_share*nonzero_rho*v
-        _12 = nonzero_rho*share_motion
+        _3 = (1/nonzero_rho)
+        _4 = _3*share_change
+        _5 = nonzero_rho**2
+        _6 = (1/_5)
+        _7 = minor_share*nonzero_rho*v
+        _8 = nonzero_rho*share_motion
         return (
-            fill(shape, -C*_4 + first_is_major*u),  # gain
+            fill(shape, -C*_3 + first_is_major*u),  # gain
             fill(shape, first_is_major + minor_share*side),  # gain_u
-            fill(shape, -_5*side),  # gain_theta
-            fill(shape, np.where(_8, -_7*(_6*(m*(4*m - 6) + 2) + m*(3 - 3*m)), _10*(C + _11))),  # gain_rho
-            fill(shape, -_12),  # gain_u_u
+            fill(shape, -_4*side),  # gain_theta
+            fill(shape, _6*(C + _7)),  # gain_rho
+            fill(shape, -_8),  # gain_u_u
             fill(shape, share_motion),  # gain_u_theta
             fill(shape, -share_motion*side*v),  # gain_u_rho
-            fill(shape, _5*(_3 + minor_share)),  # gain_theta_theta
-            fill(shape, np.where(_8, _7*side*(_6*(m*(m*(12*m - 24) + 14) - 2) + m*(m*(9 - 6*m) - 3)), -_10*side*(-_12*v - share_change))),  # gain_theta_rho
-            fill(shape, np.where(_8, -square*v*(_6*(m*(m*(18*m - 36) + 21) - 3) + m*(m*(12 - 8*m) - 4))/12, (-2*C - 2*_11 - _2*_9*share_motion)/nonzero_rho**3)),  # gain_rho_rho
+            fill(shape, _4*(_2 + minor_share)),  # gain_theta_theta
+            fill(shape, -_6*side*(-_8*v - share_change)),  # gain_theta_rho
+            fill(shape, (-2*C - _5*share_motion*v**2 - 2*_7)/nonzero_rho**3),  # gain_rho_rho
+        )
+
+
+def gain_derivatives_near_zero(u: Value, theta: Value, rho: Value) -> tuple[Array, Array, Array]:
+    """The derivatives of the gain that cancel for |ρ| below 1e-4.
+
+    Returns gain_rho, gain_theta_rho, gain_rho_rho. Operations: 99.
+    """
+    shape, [u, theta, rho] = prepare(u, theta, rho)
+    with np.errstate(all="ignore"):  # the cases not chosen are computed too
+        first_is_major = np.where((theta > 0), 1, 0)
+        side = 1 - 2*first_is_major
+        m = (1/(np.exp(np.minimum(100, np.abs(theta))) + 1))
+        v = side*u
+        t = -rho*v
+        _0 = m**3
+        _1 = t**3
+        _2 = t**2
+        _3 = m**2
+        _4 = _1*_3
+        _5 = 4*_1 + 15*_2 + 40*t + 60
+        _6 = m*(m - 1)
+        _7 = _6*v**2/120
+        _8 = 120*m
+        _9 = _3*t
+        _10 = _2*_3
+        return (
+            fill(shape, -_7*(96*_0*_1 + 56*_1*m - 90*_2*_3 + 90*_2*m - 144*_4 - _5 + 80*m*t)),  # gain_rho
+            fill(shape, _7*side*(-960*_0*_1 - 360*_0*_2 - _1*_8 + 480*_1*m**4 + 540*_10 - 210*_2*m + 600*_4 + _5 - _8 + 240*_9 - 240*m*t)),  # gain_theta_rho
+            fill(shape, _6*v**3*(144*_0*_2 - 216*_10 + 84*_2*m - 6*_2 - 90*_9 + 90*m*t + 40*m - 15*t - 20)/60),  # gain_rho_rho
         )
 
 
