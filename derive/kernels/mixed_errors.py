@@ -14,7 +14,7 @@ _DEVIATION = (0.05, 2.0)
 def kernels() -> list[Kernel]:
     return [
         _squared_error(),
-        _variance(),
+        *_variance(),
         _scale_if_normal(),
         _mean_if_normal(),
         _quadrature_node(),
@@ -40,14 +40,13 @@ def _squared_error() -> Kernel:
     )
 
 
-def _variance() -> Kernel:
-    variance = model.variance_given_mean()
-    return Kernel(
-        "variance",
-        "Of output with mean m, Kelejian (1971) eq. (4).",
-        {m: (0.1, 5.0), relative: (0.0, 2.0), additive: (0.0, 2.0)},
-        {"variance": variance, "by_log_mean": m * variance.diff(m)},
-    )
+def _variance() -> list[Kernel]:
+    variance, box = model.variance_given_mean(), {m: (0.1, 5.0), relative: (0.0, 2.0)}
+    about = "Of output with mean m, Kelejian (1971) eq. (4)."
+    return [
+        Kernel("variance", about, box | {additive: (0.0, 2.0)}, {"variance": variance}),
+        Kernel("variance_slope", "Its slope in ln m.", box, {"slope": m * variance.diff(m)}),
+    ]
 
 
 def _scale_if_normal() -> Kernel:
@@ -56,7 +55,7 @@ def _scale_if_normal() -> Kernel:
         "scale_if_normal",
         "The variance of a normal u, and ln(B / alpha_0), from the relative variance of e^u.",
         {relative: (0.0, 2.0)},
-        {"variance_u": variance, "gap": gap, "gap_slope": gap.diff(relative)},
+        {"variance_u": variance, "gap": gap},
     )
 
 

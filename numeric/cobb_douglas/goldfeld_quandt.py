@@ -128,7 +128,7 @@ def _from_moments(levels: Levels, start: Array) -> tuple[Array, Array]:
         found = from_logarithms(levels, start, rounds=2)
     except EstimationError:  # the likelihood may have a maximum where the squares have none
         return start, np.array([0.5, levels.output.std()])
-    variance_u, gap, _ = kernels.scale_if_normal(found.variances.relative)
+    variance_u, gap = kernels.scale_if_normal(found.variances.relative)
     coefficients = np.append(found.coefficients[0] - gap, found.coefficients[1:])
     # Only v can make output negative.
     sigma_v = max(math.sqrt(found.variances.additive), -levels.output.min() / 5)

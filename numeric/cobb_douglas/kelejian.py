@@ -48,7 +48,7 @@ def variance_regression(levels: Levels, coefficients: Array, weights: Array) -> 
         additive, relative = mean_square, 0.0
     elif additive <= 0:
         additive, relative = 0.0, (weights * size) @ squares / ((weights * size) @ size)
-    fitted = kernels.variance(mean, relative, additive)[0]
+    fitted = kernels.variance(mean, relative, additive)
     return Variances(mean, residual, weights, unrestricted, additive, relative, fitted)
 
 
@@ -106,7 +106,7 @@ def from_logarithms(levels: Levels, start: Array, rounds: int, weighted: bool = 
     Equal weights, the paper's start, let one large outlier carry the first step away.
     """
     mean = np.exp(start @ levels.design)
-    guess = kernels.variance(mean, 1.0, 1.0)[0]
+    guess = kernels.variance(mean, 1.0, 1.0)
     return iterate(levels, start, np.log(guess), rounds, weighted, relax=True)
 
 
@@ -168,7 +168,7 @@ def _variance_influence(levels: Levels, variances: Variances, influence: Array) 
     terms = np.array([np.ones_like(variances.mean), variances.mean**2])[free]
     weighted = terms * variances.weights
     projection = np.linalg.solve(weighted @ terms.T, weighted)
-    by_log_mean = kernels.variance(variances.mean, variances.relative, variances.additive)[1]
+    by_log_mean = kernels.variance_slope(variances.mean, variances.relative)
     result = np.full((2, levels.sample.nobs), math.nan)
     result[free] = projection * (variances.residual**2 - variances.fitted)
     result[free] -= (projection * by_log_mean) @ levels.design.T @ influence
@@ -180,7 +180,7 @@ def _review(levels: Levels, found: Rounds, influence: Array, iterations: int | N
     own = _variance_influence(levels, variances, influence)
     errors = np.sqrt(sandwich(own, levels.sample, len(influence)).diagonal())
     sigma_v, tau = np.sqrt([variances.additive, variances.relative])
-    variance_u, gap, _ = kernels.scale_if_normal(variances.relative)
+    variance_u, gap = kernels.scale_if_normal(variances.relative)
     const = levels.to_params[0] @ found.coefficients + levels.log_unit
     review = Review()
     review.diagnostics = {
@@ -198,6 +198,7 @@ def _review(levels: Levels, found: Rounds, influence: Array, iterations: int | N
     review.warnings += _negative_variance(variances, unit, "of the final residuals")
     if found.earlier is not None and not found.converged:
         review.warnings += _negative_variance(found.earlier, unit, "behind the weights")
+    review.warnings += _dominant_row(levels, found)
     if iterations is not None and iterations > 1 and not found.converged:
         review.warnings.append(
             f"The iteration had not converged after {iterations} rounds. Each round's estimate is "
@@ -216,4 +217,18 @@ def _negative_variance(variances: Variances, unit: float, which: str) -> list[st
             (relative, "tau^2", "additive"),
         )
         if value < 0
+    ]
+
+
+def _dominant_row(levels: Levels, found: Rounds) -> list[str]:
+    """A row that the fit passes through leaves no residual to show its variance."""
+    weights = found.weights * found.variances.mean**2
+    reach = np.linalg.solve(levels.cross(weights), levels.design)
+    leverage = weights * np.einsum("ij,ij->j", levels.design, reach)
+    if leverage.max() < max(0.5, 5 * leverage.mean()):
+        return []
+    remedy = "" if found.converged else " Leave out --iterations to weight such rows down."
+    return [
+        f"One row has a leverage of {leverage.max():.2f}: the estimate leans on it, and the "
+        f"standard errors may be far too small.{remedy}"
     ]

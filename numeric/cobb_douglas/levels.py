@@ -8,7 +8,9 @@ import numpy as np
 
 from kmenta.errors import EstimationError, InputError
 from kmenta.numeric.arrays import Array
+from kmenta.numeric.covariance import reference_df
 from kmenta.numeric.generated.mixed_errors import squared_error
+from kmenta.numeric.hypothesis_tests import wald
 from kmenta.numeric.results import Results, Review
 from kmenta.numeric.sample import Sample
 
@@ -45,11 +47,11 @@ class Levels:
                 f"{sample.output_name} is positive in only {len(logs)} rows, and the model's mean "
                 "is positive. If the data are logarithms, give --logs."
             )
-        log_unit = float(logs.mean())
-        if math.log(np.abs(sample.output).max()) - log_unit > _WIDEST_LOG_RANGE:
+        log_unit, largest = float(logs.mean()), math.log(np.abs(sample.output).max())
+        if largest - log_unit > _WIDEST_LOG_RANGE or abs(largest) > 3 * _WIDEST_LOG_RANGE:
             raise InputError(
-                f"{sample.output_name} spans too many orders of magnitude for a fit in levels. "
-                "Check its largest values, and give --logs only for data that are logarithms."
+                f"{sample.output_name} lies too many orders of magnitude from 1 for a fit in "
+                "levels. Check its values and units, and give --logs only for logarithms."
             )
         centre = sample.log_inputs.mean(axis=1)
         centred = sample.log_inputs - centre[:, None]
@@ -117,23 +119,34 @@ class Levels:
         unit = np.exp(self.log_unit)
         residuals = self.output - np.exp(coefficients @ self.design + log_mean_error)
         names = self.sample.input_names
+        covariance = self.to_params @ covariance @ self.to_params.T
+        df_resid = self.sample.nobs - len(values)
+
+        def with_returns_to_scale() -> Review:
+            found, returns = review(), values[1:].sum(keepdims=True)
+            variance = covariance[1:, 1:].sum(keepdims=True)
+            df = reference_df(self.sample, df_resid)
+            found.tests["constant_returns"] = wald("constant returns", returns - 1, variance, df)
+            found.diagnostics["returns_to_scale"] = returns.item()
+            return found
+
         return Results(
             model="cobb-douglas",
             method=method,
             sample=self.sample,
             names=("const", *names),
             values=values,
-            covariance=self.to_params @ covariance @ self.to_params.T,
+            covariance=covariance,
             rss=float(residuals @ residuals * unit * unit),
-            df_resid=self.sample.nobs - len(values),
+            df_resid=df_resid,
             surface=lambda inputs, _: np.exp(values[0] + log_mean_error + values[1:] @ inputs),
             errors="additive",
             inadmissible=[
                 f"The exponent of {name} is negative ({value:.4g}): output falls as it grows."
                 for name, value in zip(names, values[1:].tolist(), strict=True)
-                if value < 0
+                if value < -_ROUNDING
             ],
-            review=review,
+            review=with_returns_to_scale,
         )
 
     def exact_results(self, method: str, coefficients: Array) -> Results:

@@ -25,31 +25,34 @@ def squared_error(y: Value, eta: Value) -> tuple[Array, Array, Array, Array]:
     )
 
 
-def variance(m: Value, relative: Value, additive: Value) -> tuple[Array, Array]:
+def variance(m: Value, relative: Value, additive: Value) -> Array:
     """Of output with mean m, Kelejian (1971) eq. (4).
 
-    Returns variance, by_log_mean. Operations: 4.
+    Returns variance. Operations: 3.
     """
     shape, [m, relative, additive] = prepare(m, relative, additive)
-    _0 = m**2*relative
-    return (
-        fill(shape, _0 + additive),  # variance
-        fill(shape, 2*_0),  # by_log_mean
-    )
+    return fill(shape, additive + m**2*relative)
 
 
-def scale_if_normal(relative: Value) -> tuple[Array, Array, Array]:
+def variance_slope(m: Value, relative: Value) -> Array:
+    """Its slope in ln m.
+
+    Returns slope. Operations: 3.
+    """
+    shape, [m, relative] = prepare(m, relative)
+    return fill(shape, 2*m**2*relative)
+
+
+def scale_if_normal(relative: Value) -> tuple[Array, Array]:
     """The variance of a normal u, and ln(B / alpha_0), from the relative variance of e^u.
 
-    Returns variance_u, gap, gap_slope. Operations: 5.
+    Returns variance_u, gap. Operations: 3.
     """
     shape, [relative] = prepare(relative)
-    _0 = relative + 1
-    _1 = np.log(_0)
+    _0 = np.log(relative + 1)
     return (
-        fill(shape, _1),  # variance_u
-        fill(shape, _1/2),  # gap
-        fill(shape, 1/(2*_0)),  # gap_slope
+        fill(shape, _0),  # variance_u
+        fill(shape, _0/2),  # gap
     )
 
 

@@ -50,6 +50,8 @@ def test_recovers_an_economy_with_negative_output(method, const):
         0.69, abs=0.03
     )
     assert found.rss == pytest.approx(np.sum((data["Y"] - found.predict()) ** 2))
+    assert figures["returns_to_scale"] == pytest.approx(0.9, abs=0.02)
+    assert found.tests["constant_returns"].pvalue < 1e-6
     assert found.predict().mean() == pytest.approx(data["Y"].mean(), rel=0.01)
 
 
@@ -157,6 +159,12 @@ def test_a_first_negative_variance_does_not_derail_the_search(method):
     rng = np.random.default_rng(1971)
     *_, last = (draw(rng, 100, sigma_u=0.6, spread=2) for _ in range(354))
     assert fit(last.data, method).values[1:] == pytest.approx([0.3, 0.6], abs=0.2)
+
+
+def test_a_fit_that_leans_on_the_largest_firm_says_so():
+    data = economy(spread=5)
+    assert "leverage" in " ".join(fit(data, iterations=0).warnings)
+    assert not fit(data).warnings
 
 
 @both
