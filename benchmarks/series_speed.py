@@ -9,7 +9,6 @@ from functools import partial
 
 import numpy as np
 import statsmodels.api as sm
-from statsmodels.stats._delta_method import NonlinearDeltaCov
 
 from kmenta.numeric import fit_ces
 from kmenta.numeric.economies.ces import draw
@@ -20,29 +19,15 @@ def ours(data):
     return fit.params, fit.std_errors
 
 
-def regression(data):
+def peer(data):
+    """OLS and a delta method written by hand, which is quicker than statsmodels' numerical one."""
     y, capital, labour = np.log(data["Y"]), np.log(data["K"]), np.log(data["L"])
     design = sm.add_constant(np.column_stack([capital, labour, (capital - labour) ** 2]))
-    return sm.OLS(y, design).fit()
-
-
-def parameters(a):
-    nu = a[1] + a[2]
-    rho = -2 * a[3] * nu / (a[1] * a[2])
-    return np.array([np.exp(a[0]), a[1] / nu, rho, nu, 1 / (1 + rho)])
-
-
-def peer_with_its_own_delta_method(data):
-    fit = regression(data)
-    delta_method = NonlinearDeltaCov(parameters, fit.params, fit.cov_params())
-    return delta_method.predicted(), delta_method.se_vectorized()
-
-
-def peer(data):
-    """With a Jacobian written by hand, which is quicker."""
-    fit = regression(data)
+    fit = sm.OLS(y, design).fit()
     a0, a1, a2, a3 = fit.params
-    _, _, rho, nu, _ = values = parameters(fit.params)
+    nu = a1 + a2
+    rho = -2 * a3 * nu / (a1 * a2)
+    values = [np.exp(a0), a1 / nu, rho, nu, 1 / (1 + rho)]
     by_rho = np.array([0, 2 * a3 / a1**2, 2 * a3 / a2**2, -2 * nu / (a1 * a2)])
     jacobian = np.array(
         [
@@ -77,11 +62,10 @@ def cold(statement):
 def main():
     for n, target in ((200, 5), (1_000_000, 2)):
         data = draw(np.random.default_rng(0), n).data
-        for rival, how in ((peer_with_its_own_delta_method, "its own"), (peer, "a hand-written")):
-            for mine, theirs in zip(ours(data), rival(data), strict=True):
-                np.testing.assert_allclose(np.asarray(mine), theirs, rtol=1e-8)
-            times = timing.side_by_side(partial(ours, data), partial(rival, data), rounds=15)
-            timing.report(f"n = {n:,}, statsmodels with {how} delta method", *times, target)
+        for mine, theirs in zip(ours(data), peer(data), strict=True):
+            np.testing.assert_allclose(np.asarray(mine), theirs, rtol=1e-8)
+        times = timing.side_by_side(partial(ours, data), partial(peer, data), rounds=15)
+        timing.report(f"Kmenta's method, n = {n:,}, against statsmodels", *times, target)
     mine, theirs = peak_megabytes(ours, data), peak_megabytes(peer, data)
     print(f"Peak memory at n = {n:,}: {mine:.0f} MB against {theirs:.0f} MB")
     series = cold("sp.series(ces.log_ces([z, 0]), z, 0, 13)")

@@ -1,6 +1,9 @@
 """Estimators, inference, simulation and reading data. Nothing here loads SymPy."""
 
 from kmenta.numeric.ces.comparison import compare_ces
+from kmenta.numeric.ces.truncated_normal import reciprocal_moments, reciprocal_product_mean
+from kmenta.numeric.ces.zoltowska import zoltowska_view
+from kmenta.numeric.ces.zoltowska_experiment import zoltowska_experiment
 from kmenta.numeric.cobb_douglas.comparison import compare_cobb_douglas
 from kmenta.numeric.cobb_douglas.sensitivity import sensitivity
 from kmenta.numeric.data.reading import read_table
@@ -21,6 +24,10 @@ __all__ = [
     "fit_ces",
     "fit_cobb_douglas",
     "read_table",
+    "reciprocal_moments",
+    "reciprocal_product_mean",
     "sensitivity",
     "simulate",
+    "zoltowska_experiment",
+    "zoltowska_view",
 ]

@@ -13,6 +13,7 @@ from kmenta.numeric.ces.series_parameters import parameter_names, parameters
 from kmenta.numeric.ces.series_regression import Regression
 from kmenta.numeric.ces.series_restrictions import Known, fit_linear, fit_restricted
 from kmenta.numeric.ces.series_review import SeriesFit
+from kmenta.numeric.ces.series_textbook import textbook_fit
 from kmenta.numeric.results import Results
 from kmenta.numeric.sample import Sample
 
@@ -33,6 +34,20 @@ def fit(
     The parameters come from the coefficients up to the second order, unless ``restricted``
     ties all coefficients to them.
     """
+    if type(order) is int and order == 2 and delta is None and not constant_returns:
+        quick = textbook_fit(sample, _any_order)
+        if quick is not None:
+            return quick
+    return _any_order(sample, order, delta, constant_returns, restricted)
+
+
+def _any_order(
+    sample: Sample,
+    order: int = 2,
+    delta: float | Sequence[float] | None = None,
+    constant_returns: bool = False,
+    restricted: bool = False,
+) -> Results:
     inputs, timed = len(sample.input_names), sample.time is not None
     width = _width(order, inputs) + timed
     known = Known(None if delta is None else _shares(delta, inputs), constant_returns)
@@ -85,7 +100,7 @@ def _width(order: int, inputs: int) -> int:
             "A CES function needs at least two inputs. Name more with --inputs, "
             "or use --model cobb-douglas."
         )
-    if not ((type(order) is int or isinstance(order, Integral)) and 2 <= order <= HIGHEST_ORDER):
+    if not (isinstance(order, Integral) and 2 <= order <= HIGHEST_ORDER):
         raise InputError(
             f"--order is {order!r}. Give a whole number from 2 to {HIGHEST_ORDER}; "
             "order 1 is --model cobb-douglas."

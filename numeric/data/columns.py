@@ -64,7 +64,7 @@ class Columns:
     def _raw(self, key: Any) -> NDArray[Any]:
         column, self._used[key] = self.data[key], None
         try:
-            values = np.asarray(column)
+            values = np.asarray(column.to_numpy() if hasattr(column, "iloc") else column)
         except ValueError:
             values = np.empty((0, 0))
         if values.ndim != 1:

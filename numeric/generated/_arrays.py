@@ -15,8 +15,8 @@ Value = Any  # a number, or an array that broadcasts against the other arguments
 def prepare(*arguments: Value) -> tuple[tuple[int, ...], list[Any]]:
     """The arguments' common shape, and the arguments as floats that obey NumPy's rules."""
     values: list[Any] = list(map(np.float64, arguments))
-    shapes = {value.shape for value in values}
-    return shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes), values
+    shapes = {value.shape: value for value in values}
+    return shapes.popitem()[0] if len(shapes) == 1 else np.broadcast(*shapes.values()).shape, values
 
 
 def fill(shape: tuple[int, ...], value: Value) -> Array:
@@ -29,7 +29,7 @@ def fill(shape: tuple[int, ...], value: Value) -> Array:
 def stack(shape: tuple[int, ...], axes: tuple[int, ...], entries: list[Value]) -> Array:
     """A vector or matrix on the trailing axes, from its entries row by row."""
     if not shape:
-        return np.array(entries, float).reshape(axes)
+        return np.fromiter(entries, float, len(entries)).reshape(axes)
     result = np.empty((len(entries), *shape))
     for index, entry in enumerate(entries):
         result[index] = entry

@@ -12,6 +12,8 @@ from scipy.optimize import least_squares
 
 from kmenta import EstimateWarning, InputError
 from kmenta.numeric import fit_ces
+from kmenta.numeric.ces import approximation
+from kmenta.numeric.data.selection import select_sample
 from kmenta.numeric.economies.ces import draw
 
 SETS = ["sic33", "equipment", "produc", "labour", "german-industry"]
@@ -141,6 +143,16 @@ def test_a_high_order_far_from_equal_inputs_keeps_its_fit():
     frame = economy(2)
     far = fit(frame.eval("K = 1e9 * K"), order=8)
     assert far.rss == pytest.approx(fit(frame, order=8).rss, rel=1e-9)
+
+
+@given(seeds, st.integers(5, 300))
+def test_the_shortcut_for_the_default_call_changes_nothing(seed, n):
+    sample = select_sample(economy(seed, n), "Y", ["K", "L"])
+    quick, general = approximation.fit(sample), approximation._any_order(sample)
+    np.testing.assert_allclose(quick.params, general.params, rtol=1e-9)
+    np.testing.assert_allclose(quick.cov, general.cov, rtol=1e-7)
+    assert (quick.rss, quick.df_resid) == (pytest.approx(general.rss), general.df_resid)
+    assert quick.warnings == general.warnings
 
 
 def test_many_blocks_of_rows_give_the_one_regression():
