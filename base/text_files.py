@@ -106,7 +106,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
         guessed = _code_page(data, at)
         text = data.decode(guessed, "replace")
     text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z
-    if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1a]", text[:_SAMPLE_BYTES])) > 3:
+    start = text[:_SAMPLE_BYTES]
+    if len(re.findall(r"[\x00-\x08\x0e-\x1a]", start)) > len(start) / 25:
         raise InputError(f"{name} is not a text file. Save it as plain text, in UTF-8.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

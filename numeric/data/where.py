@@ -209,7 +209,7 @@ class _Condition:
                 f"--where compares two texts. If {printable(left.children[0])} is a column, "
                 "write its name bare or in backticks."
             )
-        first, second = self.value(left), self.value(right)
+        second, first = self.value(right), self.value(left)  # text without quotes is on the right
         return _known(holds(first, second), first, second)
 
     def compare_text(
