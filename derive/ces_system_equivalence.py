@@ -37,6 +37,14 @@ def log_likelihood() -> Expr:
     return n * (log(ces_system.jacobian("paper", 2)) + Add(*densities))
 
 
+@cache
+def observed_moments() -> Matrix:
+    """The m_rs in the covariances c_rs of u_0, u_1, u_2 and x_3."""
+    forward = Matrix([*disturbances(), x_3]).jacobian(OBSERVED)
+    backward = (forward.adjugate() / ces_system.jacobian("paper", 2)).applyfunc(factored)
+    return backward * Matrix(4, 4, lambda i, j: moment("c", i, j)) * backward.T
+
+
 def output_slope() -> Expr:
     """F: the marginal-productivity conditions make F x_0 - x_r free of u_0."""
     condition = disturbances()[1]
