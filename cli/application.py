@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from kmenta import __version__
-from kmenta.cli import derive, fit, generate, sensitivity, simulate, verify
+from kmenta.cli import approximation, derive, fit, generate, sensitivity, simulate, verify
 from kmenta.cli.arguments import spread_lists
 from kmenta.errors import EstimateWarning, InputError, KmentaError
 
@@ -23,7 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (fit, derive, verify, simulate, sensitivity, generate):
+for module in (fit, derive, verify, simulate, sensitivity, approximation, generate):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
 

@@ -1,5 +1,6 @@
 """``kmenta fit``."""
 
+import inspect
 from typing import Annotated, Any
 
 import typer
@@ -24,6 +25,9 @@ def command(
             "all sets several side by side."
         ),
     ] = None,
+    formula: Annotated[
+        str | None, typer.Option(help="Fit your own function, in place of a model.")
+    ] = None,
     json: flags.Json = False,
     format: Format = "text",
     plot: Annotated[
@@ -37,7 +41,9 @@ def command(
         bool, switch("--normalize", "Divide output and inputs by their geometric means.")
     ] = False,
     constant_returns: Annotated[bool, switch("--constant-returns", "Fix nu = 1.")] = False,
-    order: Annotated[int | None, typer.Option(help="kmenta: the series' order (2).")] = None,
+    order: Annotated[
+        int | None, typer.Option(help="The series' order: kmenta (2); ils, ml, 2sls (none).")
+    ] = None,
     delta: Annotated[list[float] | None, typer.Option(help="Fix delta, or the shares.")] = None,
     restricted: Annotated[
         bool, switch("--restricted", "kmenta: impose the CES restrictions on all coefficients.")
@@ -69,6 +75,13 @@ def command(
         list[str] | None, columns("cobb-douglas: inputs that the firm does not choose.")
     ] = None,
     iterations: Annotated[int | None, typer.Option(help="kelejian: weighted steps.")] = None,
+    start: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=VALUE...", help="--formula: a further start.")
+    ] = None,
+    parameters: Annotated[
+        list[str] | None, typer.Option(metavar="NAME...", help="--formula: multi-letter names.")
+    ] = None,
+    cost: Annotated[bool, switch("--cost", "--formula: it is a cost function.")] = False,
     cov: flags.Cov = None,
     cluster: flags.Cluster = None,
     lags: flags.Lags = None,
@@ -87,34 +100,58 @@ def command(
 ) -> None:
     """Fit a production function to a table of data."""
     options = dict(locals())
-    for name in ("output", "inputs", "model", "method", "json", "format", "plot"):
+    for name in ("output", "inputs", "model", "method", "formula", "json", "format", "plot"):
         del options[name]
     format, interval = chosen_format(format, json), _interval_options(options)
-    options |= {"fix": flags.assignments("--fix", fix), "bounds": flags.ranges("--bounds", bounds)}
+    options["fix"] = flags.assignments("--fix", fix)
+    options["start"] = flags.assignments("--start", start)
+    options["bounds"] = flags.ranges("--bounds", bounds)
     options["delta"] = delta[0] if delta and len(delta) == 1 else delta
-
-    from kmenta import numeric
-    from kmenta.numeric import methods
-
-    model = model or "ces"
-    require_choice("model", model, methods.METHODS)
-    method = method or next(iter(methods.METHODS[model]))
-    require_choice(f"{model} method", method, [*methods.METHODS[model], "all"])
-    if method == "all" and interval and format != "json":
-        raise InputError("The table of --method all has no intervals. Add --json, or fit one.")
+    if method == "all" and (plot is not None or (interval and format != "json")):
+        raise InputError("The table of --method all has no plot or intervals. Choose one method.")
     if plot is not None:
         picture_format(plot)
-        if method == "all":
-            raise InputError("--plot draws one fit. Choose one --method, or leave --plot out.")
+
     data = flags.read_data(options)
-    if method == "all":
-        compare = numeric.compare_ces if model == "ces" else numeric.compare_cobb_douglas
-        result: Any = compare(data, output, inputs, **options)
+    given = {name: x for name, x in options.items() if x is not None and x is not False}
+    if formula is None:
+        result = _fit_model(model or "ces", method, data, output, inputs, given)
+    elif model is None and method in (None, "nls"):
+        result = _fit_formula(formula, data, output, inputs, given)
     else:
-        result = methods.run(model, method, data, output, inputs, options)
+        raise InputError("--formula is fitted by least squares. Leave out --model and --method.")
     if plot is not None:
         save_figure(result.plot(), plot)
     show(result, format, **interval)
+
+
+def _fit_model(
+    model: str, method: str | None, data: Any, output: str, inputs: list[str], given: dict[str, Any]
+) -> Any:
+    from kmenta.numeric import compare_ces, compare_cobb_douglas, methods
+
+    require_choice("model", model, methods.METHODS)
+    method = method or next(iter(methods.METHODS[model]))
+    require_choice(f"{model} method", method, [*methods.METHODS[model], "all"])
+    for name in ("start", "parameters", "cost"):
+        if name in given:
+            raise InputError(f"--{name} goes with --formula. Leave it out.")
+    if method == "all":
+        compare = compare_ces if model == "ces" else compare_cobb_douglas
+        return compare(data, output, inputs, **given)
+    return methods.run(model, method, data, output, inputs, given)
+
+
+def _fit_formula(
+    formula: str, data: Any, output: str, inputs: list[str], given: dict[str, Any]
+) -> Any:
+    from kmenta.formula import fit_formula
+    from kmenta.numeric.methods import flag
+
+    for name in given:
+        if name not in inspect.signature(fit_formula).parameters:
+            raise InputError(f"{flag(name)} does not apply to --formula. Leave it out.")
+    return fit_formula(data, output, inputs, formula, **given)
 
 
 def _interval_options(options: dict[str, Any]) -> dict[str, Any]:

@@ -64,7 +64,7 @@ def assignments(flag: str, texts: list[str] | None) -> dict[str, float] | None:
     """``NAME=VALUE`` words as a mapping."""
     if not texts:
         return None
-    return {name: _number(flag, value) for name, value in _pairs(flag, texts, "rho=0.5").items()}
+    return {name: _number(flag, value) for name, value in pairs(flag, texts, "rho=0.5").items()}
 
 
 def ranges(flag: str, texts: list[str] | None) -> dict[str, tuple[Any, Any]] | None:
@@ -72,7 +72,7 @@ def ranges(flag: str, texts: list[str] | None) -> dict[str, tuple[Any, Any]] | N
     if not texts:
         return None
     found = {}
-    for name, value in _pairs(flag, texts, "rho=-0.5:2").items():
+    for name, value in pairs(flag, texts, "rho=-0.5:2").items():
         if value.count(":") != 1:
             raise InputError(f"{flag} has '{name}={value}'. Write a range, as in rho=-0.5:2.")
         low, high = (_number(flag, end) if end.strip() else None for end in value.split(":"))
@@ -80,14 +80,15 @@ def ranges(flag: str, texts: list[str] | None) -> dict[str, tuple[Any, Any]] | N
     return found
 
 
-def _pairs(flag: str, texts: list[str], example: str) -> dict[str, str]:
-    pairs: dict[str, str] = {}
+def pairs(flag: str, texts: list[str], example: str) -> dict[str, str]:
+    """``NAME=TEXT`` words as a mapping."""
+    found: dict[str, str] = {}
     for text in texts:
         name, sign, value = text.partition("=")
-        if not sign or name.strip() in pairs:
+        if not sign or name.strip() in found:
             raise InputError(f"{flag} has '{text}'. Name each parameter once, as in {example}.")
-        pairs[name.strip()] = value
-    return pairs
+        found[name.strip()] = value
+    return found
 
 
 def _number(flag: str, text: str) -> float:

@@ -1,5 +1,6 @@
 """Estimators, inference, simulation and reading data. Nothing here loads SymPy."""
 
+from kmenta.numeric.ces.approximation_error import approximation_bias, approximation_error
 from kmenta.numeric.ces.comparison import compare_ces
 from kmenta.numeric.ces.truncated_normal import reciprocal_moments, reciprocal_product_mean
 from kmenta.numeric.ces.zoltowska import zoltowska_view
@@ -18,6 +19,8 @@ __all__ = [
     "HypothesisTest",
     "Results",
     "Simulation",
+    "approximation_bias",
+    "approximation_error",
     "compare",
     "compare_ces",
     "compare_cobb_douglas",
