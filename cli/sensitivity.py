@@ -1,14 +1,13 @@
 """``kmenta sensitivity``."""
 
-import sys
 from typing import Annotated, Any
 
 import typer
 
 from kmenta.cli import options as flags
-from kmenta.errors import InputError, require_choice
+from kmenta.cli.printing import Format, chosen_format, show
+from kmenta.errors import InputError
 from kmenta.figures import picture_format, save_figure
-from kmenta.output import json_text
 
 
 def command(
@@ -29,7 +28,7 @@ def command(
         str | None, typer.Option(metavar="FILE", help="Save contours as PNG, SVG or PDF.")
     ] = None,
     json: flags.Json = False,
-    format: Annotated[str, typer.Option(help="text, latex, html or json.")] = "text",
+    format: Format = "text",
     predetermined: Annotated[
         list[str] | None, flags.columns("Inputs that the firm does not choose.")
     ] = None,
@@ -48,25 +47,18 @@ def command(
     options: dict[str, Any] = dict(locals())
     for name in ("correlation", "bounds", "plot", "json", "format"):
         del options[name]
-    require_choice("format", format, ["text", "latex", "html", "json"])
+    format = chosen_format(format, json)
     if plot is not None:
         picture_format(plot)
     common, own = _range(correlation), flags.ranges("--bounds", bounds)
 
-    from kmenta.numeric import fit_cobb_douglas
-    from kmenta.numeric.cobb_douglas.sensitivity import sensitivity
+    from kmenta.numeric import fit_cobb_douglas, sensitivity
 
     data = flags.read_data(options)
     result = sensitivity(fit_cobb_douglas(data, method="ils", **options), common, own)
     if plot is not None:
         save_figure(result.plot(), plot)
-    if json or format == "json":
-        print(json_text(result.to_dict()))
-        for warning in result.warnings:
-            print(f"Warning: {warning}", file=sys.stderr)
-        return
-    summary = result.summary()
-    print({"text": summary.__str__, "latex": summary.to_latex, "html": summary.to_html}[format]())
+    show(result, format)
 
 
 def _range(text: str) -> tuple[float, float]:

@@ -43,8 +43,9 @@ def equivalence() -> Derivation:
     """Cobb-Douglas: indirect least squares, Hoch, likelihood and moments agree, for any inputs."""
     general = any_inputs.solutions()
     written_out = {method: ESTIMATORS[method](_TWO).in_moments() for method in general}
+    multiples = "Each method's estimates, as multiples of inv(Omega) c and inv(Omega) iota."
     formulas = [
-        Formula(method, solution, f"{method}: the multiples of inv(Omega) c and inv(Omega) iota.")
+        Formula(method, solution, multiples * (method == "ils"), rf"a_\text{{{method}}}")
         for method, solution in general.items()
     ]
     common = lowest_terms(written_out["ils"])

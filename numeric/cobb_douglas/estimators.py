@@ -24,8 +24,7 @@ def _fit(method: str, sample: Sample, *, predetermined: Sequence[str] | None = N
     if method != "ols":
         regressors.require_variable_input(method)
         regressors.require_economic_disturbances()
-    solution = from_moments.estimate(method, regressors.moments, sample.nobs, regressors.variable)
-    slopes = solution.elasticities
+    slopes = _slopes(method, regressors)
     if not (np.abs(slopes * regressors.ones) < 1e12).all():
         raise EstimationError(
             f"The denominator of the '{method}' estimates is 0 in this sample, so they do not "
@@ -38,6 +37,15 @@ def _fit(method: str, sample: Sample, *, predetermined: Sequence[str] | None = N
     else:
         spread = inference.indirect_least_squares(regressors, slopes)
     return _results(method, regressors, slopes, spread, sample.nobs - coefficients)
+
+
+def _slopes(method: str, regressors: Regressors) -> Array:
+    moments, nobs = regressors.moments, regressors.sample.nobs
+    if regressors.independence(method) > 1e-3:
+        return from_moments.estimate(method, moments, nobs, regressors.variable).elasticities
+    # Near collinearity the kernels' determinants lose twice the digits that elimination does.
+    with np.errstate(all="ignore"):
+        return from_moments.MATRIX_FORMS[method](moments, regressors.ones).elasticities
 
 
 fit_ols: Callable[..., Results] = partial(_fit, "ols")

@@ -59,10 +59,7 @@ class Regressors:
 
     def require_economic_disturbances(self) -> None:
         """Refuse input-output ratios that are constant or collinear."""
-        variances = self.moments.diagonal()
-        scale = np.sqrt(variances[1:] + self.ones * variances[0])
-        scaled = economic_covariance(self.moments, self.ones) / np.outer(scale, scale)
-        sizes, directions = np.linalg.eigh(scaled)
+        sizes, directions = np.linalg.eigh(self._scaled_ratios())
         if sizes[0] < 1e-13:
             tied = [n for n, w in zip(self.names, directions[:, 0], strict=True) if abs(w) > 1e-4]
             raise InputError(
@@ -70,3 +67,16 @@ class Regressors:
                 "constant returns, so the ratios of inputs to output do not vary independently, "
                 "and this method learns from those ratios. Use --method ols or klein."
             )
+
+    def independence(self, method: str) -> float:
+        """The least eigenvalue of the scaled matrices that ``method`` inverts. 0 is collinear."""
+        spread = np.sqrt(self.moments.diagonal()[1:])
+        matrices = [self.moments[1:, 1:] / np.outer(spread, spread)]
+        if method != "ols":
+            matrices.append(self._scaled_ratios())
+        return float(np.linalg.eigvalsh(matrices).min())
+
+    def _scaled_ratios(self) -> Array:
+        variances = self.moments.diagonal()
+        scale = np.sqrt(variances[1:] + self.ones * variances[0])
+        return economic_covariance(self.moments, self.ones) / np.outer(scale, scale)

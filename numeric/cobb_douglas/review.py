@@ -49,6 +49,11 @@ def review(method: str, regressors: Regressors, slopes: Array, spread: Spread, d
     found = Review([], {"constant_returns": test}, diagnostics)
     if method == "ols":
         found.warnings += _no_profit_maximum(method, regressors, slopes)
+    if method != "klein" and regressors.independence(method) < 1e-10:
+        found.warnings.append(
+            "The inputs, or their ratios to output, are so nearly collinear that rounding may "
+            "reach the digits shown. Leave an input out, or add observations that differ more."
+        )
     if spread.denominator is not None:
         economic = economic_covariance(regressors.moments, regressors.ones)
         chosen = np.ix_(regressors.variable, regressors.variable)

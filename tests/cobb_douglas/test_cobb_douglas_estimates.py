@@ -35,6 +35,21 @@ def test_the_four_estimators_agree(sample):
         assert_allclose(other.covariance, first.covariance, rtol=1e-6)
 
 
+@pytest.mark.parametrize("method", FROM_MOMENTS)
+@pytest.mark.parametrize("shortfall", [0.05, 1e-2, 1e-4, 2e-5, 1e-6])
+def test_nearly_collinear_inputs_keep_their_digits_or_are_warned_of(method, shortfall):
+    v = np.random.default_rng(0).normal(0, 10 * shortfall, (3, 200))
+    output = (v[0] + 0.5 * v[1] + (0.5 - shortfall) * v[2]) / shortfall
+    x = np.array([output, output + v[1], output + v[2]])
+    found = fit(dict(zip(["Y", "X1", "X2"], x, strict=True)), method, logs=True)
+    rows = sympy.Matrix(x - x.mean(axis=1, keepdims=True)).applyfunc(sympy.Rational)
+    moments = dict(zip(CobbDouglas().moments, rows * rows.T, strict=True))
+    exact = np.array(ESTIMATORS[method](CobbDouglas()).in_moments().xreplace(moments), float)
+    warned = any("nearly collinear" in text for text in found.warnings)
+    assert warned == (shortfall == 1e-6)
+    assert_allclose(found.values[1:], exact.ravel(), atol=1e-2 if warned else 1e-14 / shortfall**2)
+
+
 @settings(max_examples=10)
 @given(samples(most_inputs=3))
 def test_ml_is_the_numerical_maximum_of_the_likelihood(sample):
