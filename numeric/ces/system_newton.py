@@ -18,8 +18,8 @@ Criterion = Callable[[Array], tuple[float, Array, Array]]
 Box = tuple[Array, Array]
 
 LARGEST_ODDS, LARGEST_RHO = 20.0, 1e3
-_ITERATIONS, _HALVINGS = 100, 20
-_SETTLED, _SURE, _AT_WALL = 1e-7, 1e-5, 1e-6
+_ITERATIONS, _HALVINGS = 300, 20
+_SETTLED, _SURE, _AT_WALL = 1e-7, 1e-4, 1e-6
 
 
 class Stop(NamedTuple):
@@ -35,6 +35,7 @@ class Stop(NamedTuple):
 def minimise(criterion: Criterion, start: Array, box: Box, free: slice = slice(3)) -> Stop:
     """The minimum strictly inside of ``box`` that lies downhill, over the ``free`` parameters."""
     point, step, failure = start, np.zeros(3), "the iteration did not settle"
+    length = math.inf
     with np.errstate(all="ignore"):
         value, gradient, hessian = criterion(point)
         if not math.isfinite(value + hessian.sum()):
@@ -42,8 +43,9 @@ def minimise(criterion: Criterion, start: Array, box: Box, free: slice = slice(3
         for iteration in range(1, _ITERATIONS + 1):
             bends, axes = np.linalg.eigh(hessian[free, free])
             step[free] = -axes @ (gradient[free] @ axes / (np.abs(bends) + 1e-300))
-            length = float((np.abs(step) / (1 + np.abs(point))).max())
-            if length < _SETTLED:
+            before, length = length, float((np.abs(step) / (1 + np.abs(point))).max())
+            # Short steps that no longer shrink are rounding error.
+            if length < _SETTLED or before <= length < _SURE:
                 flat = "" if (bends > 0).all() else "the criterion has no minimum there"
                 return Stop(point, value, hessian, iteration, flat)
             below, above = box[0] - point, box[1] - point

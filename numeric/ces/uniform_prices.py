@@ -12,8 +12,9 @@ import numpy as np
 
 from kmenta.errors import EstimationError, InputError, require_choice
 from kmenta.numeric.arrays import Array
+from kmenta.numeric.ces import uniform_search as search
 from kmenta.numeric.ces.system_curve import Curve
-from kmenta.numeric.ces.system_newton import LARGEST_ODDS, LARGEST_RHO, Stop, minimise, profile
+from kmenta.numeric.ces.system_newton import Stop, minimise, profile
 from kmenta.numeric.ces.uniform_criteria import BEHAVIOURS, Behaviour, Likelihood, Orthogonality
 from kmenta.numeric.covariance import reference_df, sandwich
 from kmenta.numeric.hypothesis_tests import HypothesisTest, wald
@@ -21,9 +22,6 @@ from kmenta.numeric.intervals import Limits, critical_value
 from kmenta.numeric.results import Results, Review
 from kmenta.numeric.sample import Sample
 
-# A profit maximum needs decreasing returns and convex isoquants.
-_BOX = np.array([0, -LARGEST_ODDS, -1]), np.array([1, LARGEST_ODDS, LARGEST_RHO])
-_UPPER_TRIANGLE = np.triu_indices(3)
 _COEFFICIENTS = 4
 # A false rival leads the true model's log-likelihood by this in under 1% of large samples.
 _DECISIVE = 3.0
@@ -62,36 +60,12 @@ def _behaviour(variant: str | None, expected_profit: bool) -> Behaviour:
     return BEHAVIOURS[chosen]
 
 
-def _linear_estimate(curve: Curve, behaviour: Behaviour) -> Array:
-    """ν, capital's share and ρ without the curvature. NaN where the quadratic has no real root."""
-    with np.errstate(all="ignore"):
-        return behaviour.start(*curve.log_products[_UPPER_TRIANGLE].tolist())
-
-
-def _search(criterion: Likelihood | Orthogonality, curve: Curve, behaviour: Behaviour) -> Stop:
-    linear = _linear_estimate(curve, behaviour)
-    guess = linear if np.isfinite(linear).all() else np.array([0.7, 0.5, 0.0])
-    inside = np.minimum(np.maximum(guess, (0.02, 0.01, -0.98)), (0.999, 0.99, 30))
-    start = curve.point(*inside.tolist())
-    start[1] = min(max(start[1], 1 - LARGEST_ODDS), LARGEST_ODDS - 1)
-    stop = minimise(criterion, start, _BOX)
-    if isinstance(criterion, Orthogonality) and not stop.failure and stop.value > 1e-10:
-        return stop._replace(failure="the equations have no solution")
-    return stop
-
-
-def _maxima(curve: Curve) -> dict[str, Stop]:
-    """The maximum likelihood estimate of each behaviour that has one."""
-    stops = {name: _search(Likelihood(curve, b), curve, b) for name, b in BEHAVIOURS.items()}
-    return {name: stop for name, stop in stops.items() if not stop.failure}
-
-
 def _fit(method: str, curve: Curve, behaviour: Behaviour) -> Results:
     _require_three_disturbances(curve)
-    criterion = (Likelihood if method == "ml" else Orthogonality)(curve, behaviour)
-    stop = _search(criterion, curve, behaviour)
+    stop = (search.maximum if method == "ml" else search.root)(curve, behaviour)
     if stop.failure:
-        raise EstimationError(_no_estimate(method, stop.failure, curve, behaviour))
+        raise EstimationError(search.no_estimate(method, stop.failure, curve, behaviour))
+    criterion = (Likelihood if method == "ml" else Orthogonality)(curve, behaviour)
     return _Fit(method, curve, behaviour, criterion, stop).results()
 
 
@@ -103,38 +77,6 @@ def _require_three_disturbances(curve: Curve) -> None:
             "system is identified by three disturbances, and these data have only two. "
             "Choose --method kmenta or nls."
         )
-
-
-def _inside(linear: Array) -> bool:
-    nu, share, rho = linear.tolist()
-    return bool(0 < nu < 1 and 0 < share < 1 and rho > -1)
-
-
-def _no_estimate(method: str, failure: str, curve: Curve, behaviour: Behaviour) -> str:
-    nu, share, rho = linear = _linear_estimate(curve, behaviour)
-    found = (
-        f"Without the curvature the moments give nu = {nu:.3g}, a capital share of {share:.3g} "
-        f"and rho = {rho:.3g}."
-        if np.isfinite(linear).all()
-        else "No real root makes the two inputs' disturbances uncorrelated, as in eq. (2.14)."
-    )
-    what = (
-        "likelihood has no admissible maximum" if method == "ml" else "fit has no admissible root"
-    )
-    remedies = "" if curve.order is None else "Leave --order out for the exact function. "
-    admissible = [
-        name
-        for name, other in BEHAVIOURS.items()
-        if other is not behaviour and _inside(_linear_estimate(curve, other))
-    ]
-    if admissible:
-        remedies += f"The moments are admissible under --variant {' or '.join(admissible)}. "
-    return (
-        f"The {what}: {failure}. {found} The method needs 0 < nu < 1, 0 < delta < 1 and rho > -1, "
-        "in firms that maximise profit at the same prices with independent disturbances, and it "
-        f"can fail by chance in a small sample. {remedies}If prices vary choose --method 2sls, and "
-        "if the inputs are exogenous, nls."
-    )
 
 
 @dataclass
@@ -181,7 +123,7 @@ class _Fit:
 
     def limits(self, alpha: float) -> Limits:
         reach = critical_value(alpha, self.df)
-        return profile(self.criterion, self.stop, _BOX, self.covariance[2, 2], reach)
+        return profile(self.criterion, self.stop, search.BOX, self.covariance[2, 2], reach)
 
     def curvature_test(self) -> HypothesisTest:
         """The system's one spare restriction: u_0 is uncorrelated with the curvature term."""
@@ -207,11 +149,10 @@ class _Fit:
         if self.method == "ml":
             diagnostics["log_likelihood"] = -self.stop.value
         warnings = self.curve.unit_warnings(point)
-        maxima = _maxima(self.curve)
-        own = maxima.pop(self.behaviour.name, None)
-        for name, stop in maxima.items():
+        own = minimise(Likelihood(self.curve, self.behaviour), point, search.BOX)
+        for name, stop in search.rivals(self.curve, self.behaviour).items():
             diagnostics[f"rho_by_ml_with_{name.replace('-', '_')}"] = float(stop.point[2])
-            if own and (gain := own.value - stop.value) > _DECISIVE:
+            if (gain := own.value - stop.value) > _DECISIVE:
                 warnings.append(
                     f"The data favour --variant {name}, whose log-likelihood is higher by "
                     f"{gain:.3g} with rho = {stop.point[2]:.3g}. If firms behave that way, these "
