@@ -1,7 +1,8 @@
 """The exact fit's rival, a SciPy multistart, and seeded problems that are hard for both.
 
-Nothing here uses kmenta. The rival gets what a careful user would give it: data divided by their
-geometric means, a log-CES that does not overflow, and linear parameters started by regression.
+Nothing here uses kmenta. The plain rival has a log-CES that does not overflow, and starts with γ at
+its best value and ν = 1. The tuned one also divides the data by their geometric means, and starts
+γ, ν and λ from a regression.
 """
 
 import numpy as np
@@ -41,11 +42,12 @@ def random_starts(inputs, count, seed=0):
 
 
 @np.errstate(all="ignore")
-def multistart(data, output, inputs, starts, errors, time=None, constant_returns=False):
+def multistart(data, output, inputs, starts, errors, time=None, constant_returns=False, tuned=True):
     """The RSS that ``least_squares`` reaches from each start."""
     y, x = np.log(np.asarray(data[output])), np.log([data[name] for name in inputs])
-    unit, y, x = y.mean(), y - y.mean(), x - x.mean(axis=1, keepdims=True)
-    trend = 0 if time is None else np.asarray(data[time]) - np.mean(data[time])
+    trend, unit = 0 if time is None else np.asarray(data[time], float), tuned * y.mean()
+    if tuned:
+        y, x, trend = y - unit, x - x.mean(axis=1, keepdims=True), trend - np.mean(trend)
     levels, additive = np.exp(y), errors == "additive"
     linear = ["log_gamma"] + ["nu"] * (not constant_returns) + ["lambda"] * (time is not None)
     names = [*starts[0], *linear]
@@ -62,7 +64,10 @@ def multistart(data, output, inputs, starts, errors, time=None, constant_returns
         z = log_mean(start, x)
         columns = {"log_gamma": np.ones_like(z), "nu": z, "lambda": trend}
         design = np.transpose([columns[name] for name in linear])
-        guess = np.linalg.lstsq(design, y - z * constant_returns)[0]
+        plain = {"log_gamma": np.mean(y - z), "nu": 1, "lambda": 0}
+        guess = [plain[name] for name in linear]
+        if tuned:
+            guess = np.linalg.lstsq(design, y - z * constant_returns)[0]
         sums.append(2 * least_squares(residuals, [*start.values(), *guess], bounds=bounds).cost)
     return np.array(sums) * (np.exp(2 * unit) if additive else 1)
 

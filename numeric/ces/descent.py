@@ -14,9 +14,11 @@ from kmenta.numeric.ces.objective import Objective
 
 _ITERATIONS = 400
 _TOLERANCE, _LAST_STEP = 1e-11, 1e-6  # of the promised fall, relative to the RSS
-_STRETCH, _STALLED = 12, 1e-8  # so many iterations must gain so much
-# Each trial step: from Newton's model (0) or Gauss-Newton's (1), its multiple, and its reach.
+_STRETCH, _STALLED = 12, 2e-9  # so many iterations must gain so much, and later ones more
+_SHORT = 0.05  # a Newton step this short needs no alternatives
+# Each trial step: Newton's (0) or Gauss-Newton's (1), the multiple of its longest axis, its reach.
 _MODELS = np.array([0, 1, 0, 0])
+_STRIDES = np.array([1, 1, 3, 1])[:, None, None]
 _REACHES = np.array([1, 1, 3, 0.2])[:, None, None]
 
 
@@ -74,7 +76,7 @@ def descend(
         hope = 4 * np.maximum(model.promise, before - after)
         if iteration % _STRETCH == 0:
             progress, earlier = earlier[running] - after, rss.copy()
-            done |= progress <= _STALLED * after
+            done |= progress <= _STALLED * (iteration / _STRETCH) ** 2 * after
             hope = np.minimum(hope, 20 * progress)
         settled[running] = done
         if margin is not None and len(points) > 1:
@@ -124,16 +126,18 @@ class _LocalModel:
 
     def trials(self, radius: Array) -> tuple[Array, Array]:
         """Points to try, as (trials, points, parameters), and the length of each step."""
-        steps = self._steps[_MODELS]
-        reach = _REACHES * np.minimum(np.abs(steps).max(axis=2), radius)[..., None]
-        sizes = np.abs(steps[2])
-        steps[2] *= np.where(sizes == sizes.max(axis=1, keepdims=True), 3, 1)
+        count = 1 if (self.newton_length < np.minimum(radius, _SHORT)).all() else len(_MODELS)
+        steps = self._steps[_MODELS[:count]]
+        sizes = np.abs(steps)
+        longest = sizes.max(axis=2, keepdims=True)
+        reach = _REACHES[:count] * np.minimum(longest, radius[:, None])
+        steps = np.where(sizes == longest, _STRIDES[:count] * steps, steps)
         steps = np.minimum(np.maximum(steps, -reach), reach)
-        moves = (self._axes[_MODELS] @ steps[..., None])[..., 0] * self._units
+        moves = (self._axes[_MODELS[:count]] @ steps[..., None])[..., 0] * self._units
         # Stop at the first wall, rather than slide along it and out of the valley.
         room = np.where(moves > 0, self._upper, self._lower) - self._here
         part = np.where(room == 0, 1, np.abs(room / moves) * (1 + 1e-12)).min(axis=2, initial=1)
         moved = self._here + moves * part[..., None]
-        trials = np.repeat(self._points[None], len(_MODELS), axis=0)
+        trials = np.repeat(self._points[None], count, axis=0)
         trials[..., self._moving] = np.minimum(np.maximum(moved, self._lower), self._upper)
         return trials, reach[..., 0]

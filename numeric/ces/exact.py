@@ -43,7 +43,8 @@ def fit(
     if not optimum.others.settled[0]:
         raise EstimationError(
             "The search did not converge: the sum of squares keeps falling as parameters run "
-            "away together, so the data cannot tell them apart. Fix or bound one, such as rho."
+            "away together, so the data cannot tell them apart. "
+            "Bound a rho or a lambda with --bounds."
         )
     rounding = writable(optimum, sample, df_resid)
     reported, names = rounding.reported, specification.names

@@ -47,7 +47,8 @@ def infer(optimum: Optimum, sample: Sample, names: list[str], df_resid: int) -> 
         influence = slopes @ inverse @ np.concatenate(scores, axis=1)
         covariance = sandwich(influence, sample, sample.nobs - df_resid)
 
-    adrift = [n for k, n in enumerate(names) if k in unidentified or n in optimum.idle]
+    idle = [name.replace("sigma", "rho") in optimum.idle for name in names]
+    adrift = [name for k, name in enumerate(names) if k in unidentified or idle[k]]
     found = Inference(covariance, covariance.diagonal() / classical.diagonal(), adrift)
     limit = optimum.scaled_rss + NEARLY_AS_GOOD * variance
     found.faint = _faint_branches(optimum, limit)
@@ -133,7 +134,9 @@ def _rival(optimum: Optimum, limit: float) -> tuple[int | None, set[str]]:
         other, apart = others.points[index], set()
         for nest in optimum.mixing:
             rhos = other[nest.rho], optimum.point[nest.rho]
-            alive = abs(other[nest.odds]) < 15 + abs(rhos[0]) * optimum.objective.gap_spreads[0] * 3
+            alive = (
+                abs(other[nest.odds]) < 15 + abs(rhos[0]) * optimum.objective.spreads[nest.rho] * 3
+            )
             # σ/(1 + σ) runs from 1 for perfect substitutes to 0 for Leontief.
             if alive and abs(1 / (2 + rhos[0]) - 1 / (2 + rhos[1])) > 0.1:
                 apart |= {nest.rho_name, nest.delta_name}

@@ -39,7 +39,7 @@ def _profile(results: ExactResults, name: str, axes: Any) -> None:
     profile, estimate = results._profiles[name], results.params[name]
     rhos = np.union1d(ladder(profile.optimum, name, 48), estimate)
     axes.plot(rhos, profile.at(rhos))
-    axes.plot(estimate, results.rss, "o", color=_ACCENT, label="estimate")
+    axes.plot(estimate, results.rss, "o", color=_ACCENT, label="estimate", clip_on=False)
     if results.sample.cov == "classical":
         limit = profile.optimum.rss * (1 + _excess(results))
         axes.axhline(limit, color="grey", linestyle="--", linewidth=1, label="95% limit")
@@ -73,18 +73,18 @@ def _isoquants(results: ExactResults, first: int, second: int, axes: Any) -> Non
     fitted = results._reported.log_surface(mesh, time).reshape(len(y), len(x)) + units[0]
     offsets = units[[first + 1, second + 1], None]
     dots = np.exp(sample.log_inputs[[first, second]][:, shown] + offsets)
+    axes.set(
+        xscale="log" if np.ptp(x) > 3 else "linear", yscale="log" if np.ptp(y) > 3 else "linear"
+    )
     axes.scatter(*dots, s=12, alpha=0.6)
     if len(levels := np.unique(np.quantile(fitted, np.linspace(0.1, 0.9, 6)))) > 1:
         lines = axes.contour(
             *np.exp(np.array([x, y]) + offsets), fitted, levels, colors="grey", linestyles="-"
         )
-        axes.clabel(lines, fmt=lambda level: f"{np.exp(level):.3g}", fontsize=8)
+        axes.clabel(lines, fmt=lambda level: f"{np.exp(level):.4g}", fontsize=8)
     held = ", others at their means" if len(mesh) > 2 or time is not None else ""
     axes.set_title(f"Isoquants of {label(sample.output_name)}{held}")
     axes.set(xlabel=label(sample.input_names[first]), ylabel=label(sample.input_names[second]))
-    axes.set(
-        xscale="log" if np.ptp(x) > 3 else "linear", yscale="log" if np.ptp(y) > 3 else "linear"
-    )
 
 
 def _residuals(results: ExactResults, axes: Any) -> None:
@@ -121,6 +121,7 @@ def _symbol(name: str) -> str:
 def _rho_axis(axes: Any, side: str, name: str, rhos: Array) -> None:
     """Linear near 0 and logarithmic far out, as the search sees ρ."""
     getattr(axes, f"set_{side}scale")("asinh")
+    getattr(axes, f"set_{side}lim")(rhos[0], rhos[-1])
     axis = getattr(axes, f"{side}axis")
     ticks = [t for t in (-1, 0, 1, 3, 10, 30, 100, 1000, 10000) if rhos[0] <= t <= rhos[-1]]
     ticks = ticks if len(ticks) > 2 else np.linspace(rhos[0], rhos[-1], 5).tolist()

@@ -46,8 +46,9 @@ def review(
     for name in list(optimum.objective.tree.rhos)[1:]:
         sigma = float(1 / np.float64(1 + results.params[name]))
         found.diagnostics[name.replace("rho", "sigma")] = sigma
-    if rounding.costly:
+    if results.rss > optimum.rss * (1 + 1e-8):
         found.diagnostics["least_rss"] = optimum.rss
+    if rounding.costly:
         found.warnings.append(_rounded(rounding, optimum))
     if inference.rival is not None:
         _report_rival(found, shown, inference.rival)

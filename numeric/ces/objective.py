@@ -1,5 +1,6 @@
 """The residual sum of squares of an exact CES, with what enters linearly concentrated out."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -88,17 +89,29 @@ class Objective:
         return [at for at in linear if self.lower[at] == -np.inf and self.upper[at] == np.inf]
 
     @cached_property
+    def importance(self) -> Array:
+        """Each row's weight on an error in ln Y."""
+        return self.weights * self.observed**2 if self.additive else self.weights
+
+    @cached_property
+    def effective_rows(self) -> float:
+        """Kish's count of the rows that matter."""
+        return float(self.importance.sum() ** 2 / (self.importance @ self.importance))
+
+    @cached_property
     def rounding(self) -> float:
         """The sum of squares that floating point alone could leave."""
         return 1e-28 * float(self.weights @ (self.observed**2 + 1))
 
     @cached_property
-    def gap_spreads(self) -> list[float]:
-        """Roughly how far each nest's branches move against each other: 1/ρ's natural unit."""
+    def spreads(self) -> dict[int, float]:
+        """By the place of each ρ, roughly how far its branches move against each other."""
         levels = list(self.log_inputs[:, :: 1 + self.rows // _BLOCK])
-        spreads = []
+        spreads = {}
         for nest in self.tree.nests:
-            spreads.append(max(float(np.std(levels[nest.first] - levels[nest.second])), 1e-3))
+            gaps = levels[nest.first] - levels[nest.second]
+            gaps -= gaps.sum() / len(gaps)
+            spreads[nest.rho] = max(math.sqrt(gaps @ gaps / len(gaps)), 1e-3)
             levels.append((levels[nest.first] + levels[nest.second]) / 2)
         return spreads
 
@@ -110,7 +123,8 @@ class Objective:
         """For each parameter of each point, a step that is large but not absurd."""
         scales = np.ones_like(points)
         scales[:, [LAMBDA, *self.tree.drifts]] = 0.5 / self.time_spread
-        for nest, spread in zip(self.tree.nests, self.gap_spreads, strict=True):
+        for nest in self.tree.nests:
+            spread = self.spreads[nest.rho]
             sharpness = 1 + np.abs(points[:, nest.rho]) * spread
             scales[:, nest.rho] = sharpness / spread
             scales[:, nest.odds] = sharpness + np.minimum(np.abs(points[:, nest.odds]), 1e5) / 2
@@ -125,13 +139,11 @@ class Objective:
 
         Additive errors are linearised about the point ``pilot``, or else about the data.
         """
-        response, weights = self.log_output, self.weights
+        response, weights = self.log_output, self.importance
         if self.additive and pilot is not None:
             response = log_output(pilot[None], self._log_mean(pilot[None]), self.time)[0]
             fitted = np.exp(response)
-            response, weights = response + self.observed / fitted - 1, weights * fitted**2
-        elif self.additive:
-            weights = weights * self.observed**2
+            response, weights = response + self.observed / fitted - 1, self.weights * fitted**2
         linear = [at for at in self.free if at <= NU]
         if not self.additive and linear == self.concentrated:
             return self.concentrate(points)

@@ -40,7 +40,7 @@ class Optimum:
     objective: Objective
     point: Array
     scaled_rss: float  # in the objective's units
-    unbounded: list[str]  # the ρs that run to infinity
+    saturated: list[str]  # the ρs that fit as well at infinity
     others: Optima
 
     @property
@@ -76,6 +76,11 @@ class Optimum:
             if not (tree.flat or self.is_active(branch)):
                 idle[nest.delta_name] = 0.5
         return idle
+
+    @property
+    def unbounded(self) -> list[str]:
+        """The ρs that run to infinity."""
+        return [name for name in self.saturated if name not in self.idle]
 
     @cached_property
     def in_data_units(self) -> tuple[Array, Array]:
@@ -206,7 +211,7 @@ def _tidied(specification: Specification, objective: Objective, optima: Optima) 
     """The best optimum, moved onto each bound that fits as well: descent only approaches them."""
     point, rss = optima.points[0], float(optima.rss[0])
     same = rss * (1 + _SAME_FIT) + objective.rounding
-    tree, unbounded = objective.tree, []
+    tree, saturated = objective.tree, []
     for at in objective.free:
         for end in (objective.lower[at], objective.upper[at]):
             fading = abs(end) == CERTAIN and point[at] * np.sign(end) > 5
@@ -223,5 +228,5 @@ def _tidied(specification: Specification, objective: Objective, optima: Optima) 
             if sums[-1] <= same:
                 least = int(np.argmax(sums <= same))
                 point, rss = ladder[least], float(sums[least])
-                unbounded.append(name)
-    return Optimum(specification, objective, point, rss, unbounded, optima)
+                saturated.append(name)
+    return Optimum(specification, objective, point, rss, saturated, optima)

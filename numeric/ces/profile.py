@@ -9,17 +9,15 @@ from kmenta.numeric.arrays import Array
 from kmenta.numeric.ces import starts
 from kmenta.numeric.ces.descent import Optima, descend
 from kmenta.numeric.ces.nesting import LARGEST_RHO
+from kmenta.numeric.ces.objective import Objective
 from kmenta.numeric.ces.optimum import Optimum
 from kmenta.numeric.ces.specification import Specification
 
 
 def ladder(optimum: Optimum, name: str, count: int) -> Array:
     """Rising values of one ρ over the range in which the data can tell them apart."""
-    objective = optimum.objective
-    tree = objective.tree
-    at = tree.rhos[name]
-    spread = next(s for n, s in zip(tree.nests, objective.gap_spreads, strict=True) if n.rho == at)
-    return np.unique(starts.rho_ladder(objective, at, spread, np.linspace(0, 1, count)))
+    at = optimum.objective.tree.rhos[name]
+    return np.unique(starts.rho_ladder(optimum.objective, at, np.linspace(0, 1, count)))
 
 
 def _rivals(optimum: Optimum) -> Array:
@@ -28,25 +26,38 @@ def _rivals(optimum: Optimum) -> Array:
 
 @np.errstate(all="ignore")
 def least_at(optimum: Optimum, held: tuple[int, ...], values: Array) -> Optima:
-    """The best fit for each row of ``values`` of the ρs ``held``."""
-    objective = optimum.objective
-    varied = [at for at in objective.shape if at not in held]
-    groups = []
-    for row in values:
-        seeds = np.vstack([optimum.point, _rivals(optimum)])
-        for at, rho in zip(held, row, strict=True):
-            seeds = starts.sharpened(objective, seeds, at, np.full(len(seeds), rho))
-        if varied:
-            points, neighbours = starts.scatter(objective, seeds[0], varied, 48 * len(varied))
+    """The best fit for each row of ``values`` of the ρs ``held``. Like rows should be adjacent."""
+    objective, count = optimum.objective, len(values)
+    known = np.vstack([optimum.point, _rivals(optimum)])
+    places = np.repeat(np.arange(count), len(known))
+    seeds = _moved(objective, np.tile(known, (count, 1)), held, values[places])
+    if varied := [at for at in objective.shape if at not in held]:
+        for place, base in enumerate(seeds[:: len(known)]):
+            points, neighbours = starts.scatter(objective, base, varied, 48 * len(varied))
             rss = objective.screen(points, optimum.point)
-            seeds = np.vstack([seeds, points[starts.valleys(rss, neighbours, 1 + len(varied))]])
-        groups.append(seeds)
-    points = np.vstack(groups)
-    found = descend(objective, points, objective.concentrate(points), held=held)
-    members = np.split(
-        np.arange(len(found.rss)), np.cumsum([len(group) for group in groups[:-1]], dtype=int)
-    )
-    return found.only(np.array([group[found.rss[group].argmin()] for group in members]))
+            chosen = starts.valleys(rss, neighbours, 1 + len(varied))
+            seeds, places = (
+                np.vstack([seeds, points[chosen]]),
+                np.append(places, [place] * len(chosen)),
+            )
+    best = Optima(np.tile(optimum.point, (count, 1)), np.full(count, np.inf), np.zeros(count, bool))
+    while len(seeds):  # a better fit at one value is a start for the values beside it
+        found = descend(objective, seeds, objective.concentrate(seeds), held=held)
+        before = best.rss.copy()
+        for place, point, reached in zip(places.tolist(), found.points, found.rss, strict=True):
+            if reached <= best.rss[place]:
+                best.points[place], best.rss[place] = point, reached
+        improved = np.flatnonzero(best.rss < before * (1 - 1e-4) - objective.rounding)
+        sources, places = np.repeat(improved, 2), (improved[:, None] + np.array([-1, 1])).ravel()
+        places = np.clip(places, 0, count - 1)
+        seeds = _moved(objective, best.points[sources], held, values[places])
+    return best
+
+
+def _moved(objective: Objective, points: Array, held: tuple[int, ...], values: Array) -> Array:
+    for at, rhos in zip(held, values.T, strict=True):
+        points = starts.sharpened(objective, points, at, rhos)
+    return points
 
 
 @dataclass(eq=False)

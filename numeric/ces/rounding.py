@@ -13,6 +13,7 @@ from kmenta.numeric.sample import Sample
 
 _SMALLEST, _LARGEST = 1e-300, math.nextafter(1, 0)
 _COARSE = 1 - 1e-9  # above it, δ holds under seven digits of 1 - δ
+_UNSEEN = 0.01  # residual variances: no estimate moves by a tenth of its standard error
 _NEAR_LEONTIEF = 10.0
 
 
@@ -45,7 +46,7 @@ def writable(optimum: Optimum, sample: Sample, df_resid: int) -> Rounding:
         name = next(iter(rounded))
         nearest = best_fit(sample, nearest.specification.fixing({name: rounded[name]}))
         names.append(name)
-    if nearest.rss <= optimum.rss * (1 + 1e-8):
+    if nearest.rss <= optimum.rss * (1 + _UNSEEN / df_resid):
         return Rounding(nearest, names)
     limit = optimum.rss * (1 + NEARLY_AS_GOOD / df_resid)
     others = optimum.alternatives(min(limit, nearest.rss))

@@ -11,11 +11,13 @@ from kmenta.numeric.ces.objective import Objective
 
 SEARCH_ROWS = 4096  # a larger table is searched on a part first
 # By the number of shares, ρs and rates that are free: points to screen, and most to descend from.
+# Augmenting rates count for more: ρ = 0 is a ridge for them, with valleys on either side.
 _EFFORT = {1: (64, 4), 2: (96, 6), 3: (256, 12), 4: (384, 16), 5: (512, 20), 6: (512, 20)}
 _MOST_EFFORT = (1024, 40)
 # How far an RSS may lie above the best, in residual variances, and still be followed.
 _RIVAL, _ON_A_PART = 5.0, 50.0
 _LOOKS = 6  # at most so many second looks, each at what the last one found
+_FEW_ROWS = 8  # where so few carry the RSS, a screen says little of the depth of a valley
 _SHARP = 3.0  # ρ times the spread of the log ratio from which kinks can trap a descent
 
 
@@ -45,7 +47,7 @@ def _search(objective: Objective, variances: float) -> tuple[Optima, Array]:
 def _first_look(objective: Objective) -> tuple[Array, Array, Indices]:
     """Screened points, their RSS, and which of them to descend from."""
     blank, shape = starts.blank_point(objective), objective.shape
-    count, descents = _EFFORT.get(len(shape), _MOST_EFFORT)
+    count, descents = _EFFORT.get(len(shape) + 3 * bool(objective.tree.drifts), _MOST_EFFORT)
     if not shape:
         return blank[None], objective.screen(blank[None]), np.array([0])
     if objective.rows <= SEARCH_ROWS:
@@ -69,24 +71,31 @@ def _second_look(
     Scattering a single nest revives one whose share has died out. Corners are tried where one of
     the points that fit ``near`` to the best is close to Leontief.
     """
-    for nest, spread in zip(objective.tree.nests, objective.gap_spreads, strict=True):
+    lopsided = objective.effective_rows < _FEW_ROWS
+    for nest in objective.tree.nests:
+        sharp = _SHARP / objective.spreads[nest.rho]
         own, scans = [at for at in (nest.odds, nest.rho) if at in objective.shape], []
         if 0 < len(own) < len(objective.shape) and objective.rows <= SEARCH_ROWS:
             scans.append(starts.scatter(objective, best, own, 96))
-        if nest.odds in own and (near[:, nest.rho] * spread > _SHARP).any():
-            scans.append(starts.corners(objective, best, nest, min(2 * objective.rows, 128)))
+        if nest.odds in own and lopsided:
+            rows = np.argsort(-objective.importance)[: max(3 * _FEW_ROWS, 8192 // objective.rows)]
+            scans.append(starts.corners(objective, best, nest, rows))
+        elif nest.odds in own and (near[:, nest.rho] > sharp).any():
+            scans.append(starts.corners(objective, best, nest, slice(None)))
+        if nest.rho in own and best[nest.rho] > sharp:
+            scans.append(starts.roundings(objective, best, nest.rho))
         for points, neighbours in scans:
-            rss = objective.screen(points, best)
+            rss = objective.screen(points, None if lopsided else best)
             for at in starts.valleys(rss, neighbours, 4):
                 # The valley's floor, between the points tried, is hardly lower than this.
-                if 2 * rss[at] - rss[neighbours[at]].mean() < limit:
+                if 2 * rss[at] - rss[neighbours[at]].mean() < limit * (1.5 if lopsided else 1):
                     yield points[at], rss[at]
 
 
 def _part(objective: Objective) -> Objective:
     """An eighth of the rows, weighted to stand for all. Influential rows are the most likely."""
     x = objective.log_inputs - objective.log_inputs.mean(axis=1, keepdims=True)
-    weights = objective.weights * (objective.observed**2 if objective.additive else 1)
+    weights = objective.importance
     influence = weights * np.abs(x - x.mean(axis=0)).max(axis=0) ** 4
     wanted = max(objective.rows // 8, SEARCH_ROWS) * 0.9
     parts = 1 / objective.rows + weights / weights.sum() + influence / influence.sum()

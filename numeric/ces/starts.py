@@ -10,6 +10,7 @@ from kmenta.numeric.ces.nesting import NU, Nest, join
 from kmenta.numeric.ces.objective import Objective
 
 _SHARPEST = 60.0  # ρ times the spread of the log ratio; beyond it, isoquants look like corners
+_MOST_KINKS = 128
 _SKETCH = 64  # rows that are enough to see how far a nest's branches range
 
 
@@ -43,11 +44,10 @@ def scatter(
     fractions = dict(zip(varied, cube.T, strict=True))
     tree, lower, upper = objective.tree, objective.lower, objective.upper
     points = np.tile(base, (count, 1))
-    for nest, spread in zip(tree.nests, objective.gap_spreads, strict=True):
-        if nest.rho in fractions:
-            points[:, nest.rho] = rho_ladder(objective, nest.rho, spread, fractions[nest.rho])
+    for at in fractions.keys() & objective.spreads:
+        points[:, at] = rho_ladder(objective, at, fractions[at])
     for at in fractions.keys() & tree.drifts:
-        rates = np.sinh(6 * fractions[at] - 3) / 4 * max(objective.gap_spreads)
+        rates = np.sinh(8 * fractions[at] - 4) / 6 * max(0.5, *objective.spreads.values())
         points[:, at] = np.clip(rates / objective.time_spread, lower[at], upper[at])
     rows = slice(None) if len(tree.nests) == 1 else _sketch(objective)
     levels = tree.effective_inputs(points, objective.log_inputs[:, rows], objective.time[rows])
@@ -61,9 +61,9 @@ def scatter(
     return points, neighbours
 
 
-def rho_ladder(objective: Objective, at: int, spread: float, fractions: Array) -> Array:
+def rho_ladder(objective: Objective, at: int, fractions: Array) -> Array:
     """Values of ρ from its lower bound up: evenly spaced near 0, and geometrically far out."""
-    lower, upper = objective.lower[at], objective.upper[at]
+    lower, upper, spread = objective.lower[at], objective.upper[at], objective.spreads[at]
     top = min(upper, max(_SHARPEST / spread, 4 * lower))
     low, high = np.arcsinh(lower * spread), np.arcsinh(top * spread)
     rhos = np.sinh(low + (high - low) * (1.06 * fractions - 0.06)) / spread  # some on the bound
@@ -81,11 +81,9 @@ def _odds(gaps: Array, rho: Array, fractions: Array) -> Array:
 def _sketch(objective: Objective) -> Indices:
     """A few rows, among them those with the most extreme input ratios."""
     x = objective.log_inputs
-    extremes = [pick(x[i] - x[j]) for i in range(len(x)) for j in range(i) for pick in _ENDS]
+    ratios = (x[i] - x[j] for i in range(len(x)) for j in range(i))
+    extremes = [row for ratio in ratios for row in (ratio.argmin(), ratio.argmax())]
     return np.append(np.arange(0, objective.rows, 1 + objective.rows // _SKETCH), extremes)
-
-
-_ENDS = (np.argmin, np.argmax)
 
 
 def valleys(rss: Array, neighbours: Indices, count: int) -> Indices:
@@ -94,30 +92,43 @@ def valleys(rss: Array, neighbours: Indices, count: int) -> Indices:
     return lowest[np.argsort(rss[lowest], kind="stable")[:count]]
 
 
-def corners(objective: Objective, base: Array, nest: Nest, count: int) -> tuple[Array, Indices]:
-    """Copies of ``base`` with one nest nearly Leontief, and its kink between each two rows.
+def corners(
+    objective: Objective, base: Array, nest: Nest, rows: Indices | slice
+) -> tuple[Array, Indices]:
+    """Copies of ``base`` with one nest nearly Leontief, and its kink at and between ``rows``.
 
     The RSS has a local minimum for many such kinks, too close together for ``scatter``.
     """
-    tree = objective.tree
-    levels = tree.effective_inputs(base[None], objective.log_inputs, objective.time)
+    tree, lower, upper = objective.tree, objective.lower, objective.upper
+    levels = tree.effective_inputs(base[None], objective.log_inputs[:, rows], objective.time[rows])
     for inner in tree.nests[: tree.nests.index(nest)]:
         levels.append(join(inner, base[None], levels))
     gaps = np.sort((levels[nest.first] - levels[nest.second]).ravel())
+    count = min(2 * len(gaps) - 1, _MOST_KINKS)
     kinks = np.interp(np.linspace(0, len(gaps) - 1, count), np.arange(len(gaps)), gaps)
-    rho = min(objective.upper[nest.rho], max(4 * len(gaps) / gaps.std(), objective.lower[nest.rho]))
+    rho = np.clip(4 * len(gaps) / gaps.std(), lower[nest.rho], upper[nest.rho])
     points = sharpened(objective, np.tile(base, (count, 1)), nest.rho, np.full(count, rho))
-    points[:, nest.odds] = np.clip(
-        rho * kinks, objective.lower[nest.odds], objective.upper[nest.odds]
-    )
-    return points, np.clip(np.arange(count)[:, None] + [-1, 1], 0, count - 1)
+    points[:, nest.odds] = np.clip(rho * kinks, lower[nest.odds], upper[nest.odds])
+    return points, _in_a_line(count)
+
+
+def roundings(objective: Objective, base: Array, at: int) -> tuple[Array, Indices]:
+    """Copies of ``base`` in which a kink stays where it is, and is more or less rounded off."""
+    rhos = np.geomspace(1 / objective.spreads[at], objective.upper[at], 24)
+    return sharpened(objective, np.tile(base, (len(rhos), 1)), at, rhos), _in_a_line(len(rhos))
+
+
+def _in_a_line(count: int) -> Indices:
+    beside: Indices = np.arange(count)[:, None] + np.array([-1, 1])
+    return beside.clip(0, count - 1)
 
 
 def sharpened(objective: Objective, points: Array, at: int, rhos: Array) -> Array:
     """``points`` with the ρ ``at`` moved to ``rhos``, and the kinks of its nests left in place."""
     moved = points.copy()
     moved[:, at] = rhos
-    stretch = np.where(points[:, at] > 0, np.maximum(rhos, 0) / points[:, at], 1)
+    mild = 1 / objective.spreads[at]  # below it there is no kink, and the shares stay instead
+    stretch = np.maximum(rhos, mild) / np.maximum(points[:, at], mild)
     for nest in objective.tree.nests:
         if nest.rho == at:
             moved[:, nest.odds] *= stretch
