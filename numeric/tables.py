@@ -180,6 +180,8 @@ def _html(text: str) -> str:
 
 
 def _latex(text: str) -> str:
+    if text in ("inf", "-inf"):
+        return "$" + text.replace("inf", r"\infty") + "$"
     letter, _, index = text.partition("_")
     if letter in _GREEK and (text == letter or index.isdecimal()):
         return rf"$\{letter}_{{{index}}}$" if index else rf"$\{letter}$"
