@@ -79,4 +79,4 @@ class Regressors:
     def _scaled_ratios(self) -> Array:
         variances = self.moments.diagonal()
         scale = np.sqrt(variances[1:] + self.ones * variances[0])
-        return economic_covariance(self.moments, self.ones) / np.outer(scale, scale)
+        return np.asarray(economic_covariance(self.moments, self.ones) / np.outer(scale, scale))
