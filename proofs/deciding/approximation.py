@@ -15,13 +15,11 @@ from kmenta.proofs.deciding.obstacles import Unsupported
 Point = Mapping[sp.Symbol, Any]
 MOST_EVALUATIONS = 150_000
 AGREEMENT = mpmath.mpf(10) ** -13
+_SAME_NAMES = "exp log sin cos tan asin acos atan sinh cosh tanh erf erfc gamma factorial binomial"
 FUNCTIONS = {
-    **{
-        getattr(sp, name): getattr(mpmath, name)
-        for name in (
-            "exp log sin cos tan asin acos atan sinh cosh tanh erf erfc gamma factorial binomial sign floor"
-        ).split()
-    },
+    **{getattr(sp, name): getattr(mpmath, name) for name in _SAME_NAMES.split()},
+    sp.sign: mpmath.sign,
+    sp.floor: mpmath.floor,
     sp.Abs: abs,
     sp.Max: max,
     sp.Min: min,

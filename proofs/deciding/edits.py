@@ -35,7 +35,7 @@ def number_text(value: Fraction) -> str:
 
 
 class Editor:
-    """Lists the edits of one formula. ``names`` are those that it may have meant, besides its own."""
+    """Lists the edits of one formula. ``names`` are further ones that it may have meant."""
 
     def __init__(self, formula: str, names: Iterable[str] = ()) -> None:
         self._formula = formula
@@ -106,10 +106,8 @@ class Editor:
 
     def _exponent(self, factor: Factor) -> tuple[Span, Argument] | None:
         """The exponent with its caret, unless it is a star or a prime."""
-        if (
-            "^" not in factor.scripts
-            or factor.kind == "operator"
-            and self._text(factor.body) != r"\ln"
+        if "^" not in factor.scripts or (
+            factor.kind == "operator" and self._text(factor.body) != r"\ln"
         ):
             return None
         start, argument = factor.scripts["^"]
@@ -349,9 +347,8 @@ class Editor:
             for term in reversed(self._terms):
                 if len(factor) < 40 and self._takes_factor(term):
                     yield self._prefix(term, factor)
-        for factor in self._factors:
-            if factor.kind == "number":
-                yield from (self._replace("symbol", factor.body, name) for name in self._names)
+        for number in (each for each in self._factors if each.kind == "number"):
+            yield from (self._replace("symbol", number.body, name) for name in self._names)
 
 
 def _joined(before: str, after: str) -> str:

@@ -107,7 +107,7 @@ class _Equation:
         ]
 
     def _of_degree(self, degree: int) -> list[tuple[sp.Symbol, list[sp.Expr]]]:
-        """Each symbol in which the equation has this degree, and its coefficients; integers last."""
+        """Each symbol in which it has this degree, with the coefficients; integers last."""
         tower, found = self._tower, []
         for symbol, (index, *others) in self._unknowns():
             parts = by_powers(self._factors[0], index)

@@ -170,7 +170,7 @@ def _with_function_values(problem: Problem, instance: Instance) -> Problem:
             slope = cubic.expr.diff(*zip(cubic.variables, node.orders, strict=True))
             return slope.xreplace(dict(zip(cubic.variables, node.args, strict=True)))
 
-        problem = problem.rewritten(lambda part: rebuilt(part, evaluated))  # noqa: B023
+        problem = problem.rewritten(lambda part: rebuilt(part, evaluated))
     calls = problem.nodes(Jet)
     for first, second in combinations(calls, 2):
         if first.func == second.func and value_symbol(first) != value_symbol(second):

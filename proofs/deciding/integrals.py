@@ -79,8 +79,8 @@ def _over_interval(
         f = inside.tidy(f)
     require_smooth(f, x, inside)
     if any(each.exp.has(sp.log(x)) for each in f.atoms(sp.exp)) and inside.signs(x) == POSITIVE:
-        ends = (-sp.oo if end == 0 else sp.log(end) for end in (low, high))
-        return integrated(f.xreplace({x: sp.exp(x)}) * sp.exp(x), x, *ends, region)
+        low, high = (-sp.oo if end == 0 else sp.log(end) for end in (low, high))
+        return integrated(f.xreplace({x: sp.exp(x)}) * sp.exp(x), x, low, high, region)
     terms = terms_in(f, x)
     if not all(_tabulated(product, x, inside) is not None for product in terms):
         if (value := _euler_integral(f, x, low, high, inside)) is not None:

@@ -4,7 +4,7 @@ Each inverse is a letter with the rules P P⁻¹ = P⁻¹ P = I. These and the g
 completed towards a Gröbner basis, for a bounded number of steps. What is left is scalar.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import reduce
 from itertools import product
@@ -136,7 +136,7 @@ class _Algebra:
         if not is_matrix(node):
             return self._sum({(): self._scalar(node)})
         if isinstance(node, sp.MatrixSymbol):
-            return self._reduced({(self._letter(Letter(*node.shape, node)),): sp.S.One})
+            return self._reduced({(self._letter(Letter(node.rows, node.cols, node)),): sp.S.One})
         if isinstance(node, sp.Identity | sp.ZeroMatrix):
             return {(): sp.S.One} if isinstance(node, sp.Identity) else {}
         if isinstance(node, sp.MatAdd):
@@ -148,7 +148,7 @@ class _Algebra:
         if isinstance(node, sp.MatPow) and node.exp.is_Integer and abs(node.exp) <= LARGEST_POWER:
             base = self._words(node.base)
             factors = [self._inverse(base) if node.exp < 0 else base] * abs(int(node.exp))
-            return reduce(self._product, factors, {(): sp.S.One})
+            return self._chain(sp.S.One, factors)
         raise Unsupported(f"no method for {type(node).__name__} of any size")
 
     def _letter(self, letter: Letter) -> int:
@@ -171,6 +171,10 @@ class _Algebra:
         terms = ({u + v: a * b} for u, a in first.items() for v, b in second.items())
         return self._reduced(self._sum(*terms))
 
+    def _chain(self, weight: sp.Expr, factors: Iterable[Words]) -> Words:
+        start: Words = {(): weight}
+        return reduce(self._product, factors, start)
+
     def _rewritten(self, word: Word) -> Words | None:
         for start in range(len(word)):
             for stop in range(start + 1, len(word) + 1):
@@ -190,7 +194,7 @@ class _Algebra:
         return self._sum(done)
 
     def _relate(self, zero: Words) -> None:
-        """Make a rule of a combination that vanishes, unless that would divide by a possible zero."""
+        """Make a rule of a combination that vanishes, unless its leading weight may be zero."""
         if not (zero := self._reduced(zero)):
             return
         leading = max(zero, key=_order)
@@ -218,10 +222,7 @@ class _Algebra:
             other = Letter(letter.columns, letter.rows, letter.matrix, not letter.transposed)
             return {(self._letter(other),): sp.S.One}
 
-        terms = (
-            reduce(self._product, map(flipped, word[::-1]), {(): w}) for word, w in words.items()
-        )
-        return self._sum(*terms)
+        return self._sum(*(self._chain(w, map(flipped, word[::-1])) for word, w in words.items()))
 
     def _pieces(self, word: Word, size: sp.Expr) -> Iterator[Word]:
         """The word, cut wherever its inner dimension is ``size``."""
@@ -239,7 +240,7 @@ class _Algebra:
         ((word, weight),) = words.items()
         squares = list(self._pieces(word, self._size(word)[0])) if word else []
         inverses = (self._inverse_letter({each: sp.S.One}) for each in reversed(squares))
-        return reduce(self._product, inverses, {(): 1 / weight})
+        return self._chain(1 / weight, inverses)
 
     def _inverse_letter(self, words: Words) -> Words:
         leading = max(words, key=_order)
@@ -249,7 +250,7 @@ class _Algebra:
         words = self._sum({word: weight * scale for word, weight in words.items()})
         letter = Letter(*self._size(leading), inverse_of=words)
         new = letter not in self._letters
-        inverse = {(self._letter(letter),): sp.S.One}
+        inverse: Words = {(self._letter(letter),): sp.S.One}
         for pair in ((words, inverse), (inverse, words)) if new else ():
             self._relate(self._sum(self._product(*pair), {(): sp.S.NegativeOne}))
         return self._product({(): scale}, inverse)

@@ -8,7 +8,7 @@ last variable by counting roots.
 from collections.abc import Iterator
 from enum import IntEnum
 from functools import lru_cache
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import sympy as sp
@@ -236,13 +236,11 @@ def _by_roots(polynomial: Polynomial, index: int, facts: Facts) -> Strength:
 
     target = univariate(polynomial)
     own = [(univariate(fact), k) for fact, k in facts if variables(fact) == [index]]
+    # A weak fact of higher degree can hold at an isolated point, which no interval would test.
+    own = [(fact, k) for fact, k in own if k == Strength.STRICT or fact.degree() == 1]
     every = sp.prod([target, *(fact for fact, _ in own)]).sqf_part()
     inside = [point for point in between_roots(every) if all(fact(point) > 0 for fact, _ in own)]
-    # Weak facts of higher degree can hold at isolated points, which no interval would test.
-    weak = [fact for fact, strength in own if strength == Strength.WEAK]
-    if not inside or any(fact.degree() > 1 for fact in weak):
-        return _by_roots_with_linear_facts(polynomial, index, facts) if inside else Strength.UNKNOWN
-    if any(target(point) < 0 for point in inside):
+    if not inside or any(target(point) < 0 for point in inside):
         return Strength.UNKNOWN
     roots = target.sqf_part()
     for fact, strength in own:
@@ -254,10 +252,6 @@ def _by_roots(polynomial: Polynomial, index: int, facts: Facts) -> Strength:
     return Strength.WEAK if roots.degree() > 0 and roots.count_roots(low, high) else Strength.STRICT
 
 
-def _by_roots_with_linear_facts(polynomial: Polynomial, index: int, facts: Facts) -> Strength:
-    return _by_roots(polynomial, index, tuple(f for f in facts if f[0].degree(index) == 1))
-
-
 def between_roots(squarefree: sp.Poly) -> list[sp.Rational]:
     """A rational point in each of the open intervals that the real roots leave."""
     width = sp.Rational(1, 16)
@@ -265,7 +259,7 @@ def between_roots(squarefree: sp.Poly) -> list[sp.Rational]:
         boxes = squarefree.intervals(eps=width, sqf=True)
         if not boxes:
             return [sp.S.Zero]
-        gaps = [(before[1], after[0]) for before, after in zip(boxes, boxes[1:], strict=False)]
+        gaps = [(before[1], after[0]) for before, after in pairwise(boxes)]
         if all(low < high for low, high in gaps):
             return [boxes[0][0] - 1, *((low + high) / 2 for low, high in gaps), boxes[-1][1] + 1]
         width **= 2

@@ -1,4 +1,4 @@
-"""Rewrites a relation as a problem without derivatives, remainders or clashes of bound variables."""
+"""Rewrites a relation without derivatives, remainders or clashes of bound variables."""
 
 from dataclasses import replace
 

@@ -121,7 +121,7 @@ def _assemble(
     facts: list[Fact], powers: list[Power], solved: Mapping[sp.Symbol, sp.Expr]
 ) -> Region | None:
     """Takes the facts from the simplest on, and tests each against those before it."""
-    steps = [*dict.fromkeys(facts), *dict.fromkeys(powers)]
+    steps: list[Fact | Power] = [*dict.fromkeys(facts), *dict.fromkeys(powers)]
     steps.sort(key=lambda step: (depth(step[0]), isinstance(step, Power), len(symbols_in(step[0]))))
     kept: tuple[Fact, ...] = ()
     open_powers = []
@@ -361,7 +361,7 @@ def _constant_bounds(constant: sp.Expr, variable: Polynomial) -> list[tuple[Poly
 def _digest(
     stated: list[tuple[Factored, Signs]], ring: sp.Basic
 ) -> tuple[Facts, dict[Polynomial, Signs]]:
-    """Polynomial inequalities without their factors of known sign, and the factors that are not 0."""
+    """Inequalities without their factors of known sign, and the factors that are not 0."""
     nonzero = {
         factor: NONZERO
         for form, signs in stated

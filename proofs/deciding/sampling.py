@@ -114,10 +114,10 @@ def _exponents(expression: sp.Expr) -> list[sp.Expr]:
 def _fraction(value: Any) -> Fraction:
     if isinstance(value, Fraction):
         return value
-    _, mantissa, exponent, _ = low = value._mpi_[0]
+    negative, mantissa, exponent, _ = value._mpi_[0]
     if abs(exponent) > 5_000 or (not mantissa and exponent):
         raise Unsupported("a number is out of range")
-    return (-1) ** low[0] * Fraction(mantissa) * Fraction(2) ** exponent
+    return Fraction(-mantissa if negative else mantissa) * Fraction(2) ** int(exponent)
 
 
 def _near_edges(

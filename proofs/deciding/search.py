@@ -192,7 +192,8 @@ class Search:
         inner = set().union(*(each.free_symbols for each in self.instance.shown.values()))
         shown = self.instance.shown | {x.name: x for x in self._symbols if x not in inner}
         point = {name: _coordinate(trial, value) for name, value in shown.items()}
-        return Counterexample(point, *_sides(outcome), goal.label)
+        left, right = _sides(outcome)
+        return Counterexample(point, left, right, goal.label)
 
 
 def _is_moderate(point: Point) -> bool:
@@ -221,7 +222,7 @@ def _sides(outcome: Outcome) -> Iterator[str]:
     if digits > LONGEST_NUMBER:
         right = _number(outcome.right, 6)
         sign = "+" if middle(outcome.gap) > 0 else "-"
-        return iter((f"{right} {sign} {_number(abs(outcome.gap), 6)}", right))
+        return iter((f"{right} {sign} {mpmath.nstr(gap, 6)}", right))
     return (_number(side, digits) for side in (outcome.left, outcome.right))
 
 
