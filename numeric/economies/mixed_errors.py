@@ -35,7 +35,7 @@ def draw(
         raise InputError("alpha_0 and spread must be positive, and no sigma may be negative.")
     common, *own = rng.standard_normal((3, n))
     capital, labour = np.exp(spread * (common + own) / np.sqrt(2))
-    if skew:
+    if abs(skew) > 1e-6:  # below it, a gamma variate is a normal one spoilt by rounding
         shape = 4 / skew**2
         u, v = (rng.standard_gamma(shape, (2, n)) - shape) * skew / 2
     else:

@@ -167,6 +167,10 @@ def test_a_fit_that_leans_on_the_largest_firm_says_so():
     assert not fit(data).warnings
 
 
+def test_a_vanishing_skew_is_the_normal_economy():
+    assert economy(skew=1e-200)["Y"] == pytest.approx(economy()["Y"])
+
+
 @both
 def test_intervals_cover(method):
     fits = [fit(economy(200, seed), method) for seed in range(200)]
