@@ -1,26 +1,32 @@
 """Replaces the sums, integrals and limits in an expression by their values."""
 
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import combinations
 
 import sympy as sp
 
 from kmenta.proofs.deciding.enclosures import NONNEGATIVE, POSITIVE
 from kmenta.proofs.deciding.integrals import between, integrated
 from kmenta.proofs.deciding.limits import approaching, limit
-from kmenta.proofs.deciding.obstacles import NoLimit, Undefined, Unsupported
-from kmenta.proofs.deciding.preparation import BINDERS, BOUND_MARK, has_bound
+from kmenta.proofs.deciding.obstacles import NeedSign, NoLimit, Undefined, Unsupported, giving_up
+from kmenta.proofs.deciding.preparation import BINDERS, BOUND_MARK, has_bound, is_bound
 from kmenta.proofs.deciding.problem import rebuilt
-from kmenta.proofs.deciding.region import Fact, Region
+from kmenta.proofs.deciding.region import Fact, Region, in_order
+from kmenta.proofs.deciding.smoothness import by_bases, require_smooth
 from kmenta.proofs.deciding.sums import multiplied_out, summed
-from kmenta.proofs.deciding.unknown_functions import Jet
+from kmenta.proofs.deciding.unknown_functions import Jet, jet
 
 INDEX = sp.Symbol(f"{BOUND_MARK}i", integer=True)
+TAYLOR_TERMS = 4
+_MEANINGS: dict[sp.Symbol, sp.Expr] = {}  # what each name spells out; no entry ever changes value
 
 
 def closed(expression: sp.Expr, region: Region) -> sp.Expr:
     """Without sums, integrals and limits. Those of unknown terms become symbols."""
     if isinstance(expression, BINDERS):
-        return named(_value(expression, region.facts), region)
+        with giving_up():
+            return named(_value(expression, region.facts), region)
     if not expression.has(*BINDERS, sp.Indexed, Jet):
         return expression
     if isinstance(expression, sp.Indexed):
@@ -41,12 +47,60 @@ def named(expression: sp.Expr, region: Region) -> sp.Expr:
         x, low, high = node.limits[0]
         text = sp.srepr(node.func(node.function.xreplace({x: INDEX}), (INDEX, low, high)))
         if isinstance(node, sp.Integral) or not region.signs(node.function) <= NONNEGATIVE:
-            return sp.Symbol(text, real=True)
-        if region.signs(node.function) == POSITIVE == region.signs(high - low + 1):
-            return sp.Symbol(text, positive=True)
-        return sp.Symbol(text, nonnegative=True)
+            symbol = sp.Symbol(text, real=True)
+        elif region.signs(node.function) == POSITIVE == region.signs(high - low + 1):
+            symbol = sp.Symbol(text, positive=True)
+        else:
+            symbol = sp.Symbol(text, nonnegative=True)
+        _MEANINGS[symbol] = node
+        return symbol
 
     return rebuilt(expression, name)
+
+
+def cauchy_schwarz(expression: sp.Expr, region: Region) -> Iterator[Fact]:
+    """Σ u² Σ v² ≥ (Σ uv)², for the sums of squares that the expression names, and for u = 1."""
+    roots: dict[tuple[sp.Expr, sp.Expr], list[sp.Expr]] = {}
+    for node in map(_MEANINGS.get, in_order(expression.free_symbols)):
+        if isinstance(node, sp.Sum):
+            i, low, high = node.limits[0]
+            powers = by_bases(node.function.xreplace({i: INDEX})).items()
+            if all(k.is_even for _, k in powers):
+                root = sp.Mul(*(base ** (k / 2) for base, k in powers))
+                roots.setdefault((low, high), [sp.S.One]).append(root.xreplace({INDEX: i}))
+    for (low, high), terms in roots.items():
+        for u, v in combinations(terms, 2):
+            indices = in_order(filter(is_bound, (u * v).free_symbols))
+            if len(indices) == 1:
+                uu, vv, uv = (
+                    closed(sp.Sum(f, (*indices, low, high)), region) for f in (u * u, v * v, u * v)
+                )
+                yield Fact(uu * vv - uv**2, NONNEGATIVE)
+
+
+def with_sums_expanded(node: sp.Limit, region: Region) -> sp.Expr:
+    """With Taylor's polynomial, and an unknown smooth remainder, for each sum of unknown terms."""
+    body, x, point, direction = node.args
+    rule = {}
+    for total in body.atoms(sp.Sum) if point.is_finite else ():
+        if (
+            total.function.has(sp.Indexed)
+            and total.free_symbols & {x}
+            and not has_bound(total.xreplace({x: point}))
+        ):
+            try:
+                require_smooth(total.function, x, region)
+                slopes = (
+                    total.function.diff(x, k).xreplace({x: point}) for k in range(TAYLOR_TERMS)
+                )
+                weights = [closed(sp.Sum(each, *total.limits), region) for each in slopes]
+            except (NeedSign, Unsupported):
+                return node
+            weights.append(jet(sp.srepr(total), (0,))(x))
+            rule[total] = sp.Add(
+                *(w * (x - point) ** k / sp.factorial(k) for k, w in enumerate(weights))
+            )
+    return sp.Limit(body.xreplace(rule), x, point, direction)
 
 
 def value_symbol(node: sp.Expr) -> sp.Symbol:

@@ -10,7 +10,7 @@ from kmenta.proofs.deciding.enclosures import middle
 from kmenta.proofs.deciding.explicit_matrices import MATRICES, Entrywise
 from kmenta.proofs.deciding.instances import instances
 from kmenta.proofs.deciding.matrix_algebra import prove_for_any_size
-from kmenta.proofs.deciding.obstacles import NeedSign, Undefined, Unsupported
+from kmenta.proofs.deciding.obstacles import NeedSign, Undefined, Unsupported, giving_up
 from kmenta.proofs.deciding.preparation import BINDERS, as_written, differentiated
 from kmenta.proofs.deciding.problem import Problem
 from kmenta.proofs.deciding.prover import Attempt, prove
@@ -43,9 +43,10 @@ def _on_relation(relation: Relation, assumptions: tuple[Relation, ...]) -> Decis
     if relation.left.has(*UNDEFINED) or relation.right.has(*UNDEFINED):
         return Decision(Verdict.ERROR, NOWHERE_DEFINED)
     try:
-        written, unrelated = as_written(relation, assumptions).separated()
-        objection = next(filter(None, map(_objection, _groups(unrelated))), None)
-        return objection or _on_problem(written)
+        with giving_up():
+            written, unrelated = as_written(relation, assumptions).separated()
+            objection = next(filter(None, map(_objection, _groups(unrelated))), None)
+            return objection or _on_problem(written)
     except Undefined as obstacle:
         return Decision(Verdict.ERROR, str(obstacle))
     except Unsupported as obstacle:
@@ -106,20 +107,23 @@ def _attempt(problem: Problem) -> Attempt | None:
     if problem.goal.tolerance is not None:
         return None
     try:
-        if problem.nodes(sp.MatrixSymbol) or any(
-            e.free_symbols for e in problem.nodes(sp.Identity)
-        ):
-            return prove_for_any_size(problem)
-        if not problem.nodes(*MATRICES):
-            return prove(problem)
-        entrywise = Entrywise()
-        given = tuple(entry for each in problem.assumptions for entry in entrywise.relations(each))
-        attempts = [prove(Problem(entry, given)) for entry in entrywise.relations(problem.goal)]
-        return max(attempts, key=lambda each: (len(each.unproved), each.cases))
+        with giving_up():
+            return _proof(problem)
     except NeedSign:
         return Attempt.failed("cannot tell a sign")
     except Unsupported as obstacle:
         return Attempt.failed(str(obstacle))
+
+
+def _proof(problem: Problem) -> Attempt:
+    if any(each.free_symbols for each in problem.nodes(sp.MatrixSymbol, sp.Identity)):
+        return prove_for_any_size(problem)
+    if not problem.nodes(*MATRICES):
+        return prove(problem)
+    entrywise = Entrywise()
+    given = tuple(entry for each in problem.assumptions for entry in entrywise.relations(each))
+    attempts = [prove(Problem(entry, given)) for entry in entrywise.relations(problem.goal)]
+    return max(attempts, key=lambda each: (len(each.unproved), each.cases))
 
 
 def _refuted(problem: Problem, found: Found) -> Decision:

@@ -132,11 +132,13 @@ class _Equation:
         """Solve a ln u + b = 0, a uᵖ + b = 0 or a cᵘ + b = 0 for u."""
         terms, signs = self._grouped(indices), self._others.signs
         (first, a), (second, b) = [*terms, (sp.S.One, sp.S.Zero)][:2]
+        weights = {term: sp.cancel(weight / a) for term, weight in terms if term != 1}
+        if all(isinstance(term, sp.log) and k.is_Integer for term, k in weights.items()):
+            self._others.require_nonzero(a)
+            inside = sp.Mul(*(term.args[0] ** k for term, k in weights.items()))
+            return [self._instead(Fact(inside - sp.exp(-dict(terms).get(sp.S.One, 0) / a), ZERO))]
         if len(terms) > 2:
             return None
-        if isinstance(first, sp.log) and second == 1:
-            self._others.require_nonzero(a)
-            return [self._instead(Fact(first.args[0] - sp.exp(-b / a), ZERO))]
         powers = [factor.as_base_exp() for factor in sp.Mul.make_args(first / second)]
         if any(signs(base) != POSITIVE for base, _ in powers) or signs(second) != POSITIVE:
             return None

@@ -4,6 +4,8 @@ An antiderivative is guessed. It is used only once its derivative is proved to b
 and it is proved smooth between the bounds, at which it is taken as a limit.
 """
 
+from contextlib import suppress
+
 import sympy as sp
 from sympy.integrals.manualintegrate import manualintegrate
 
@@ -24,6 +26,8 @@ from kmenta.proofs.deciding.unknown_functions import Jet
 
 def integrated(f: sp.Expr, x: sp.Symbol, low: sp.Expr, high: sp.Expr, region: Region) -> sp.Expr:
     """The integral in closed form, which may be ±∞, or in integrals of unknown functions."""
+    if low == high:
+        return sp.S.Zero
     finite = not (low.is_infinite or high.is_infinite)
     if finite and f.is_polynomial(x):
         antiderivative = sp.Poly(f, x).integrate().as_expr()
@@ -99,6 +103,13 @@ def _antiderivative(product: sp.Expr, x: sp.Symbol, region: Region) -> sp.Expr:
     if (known := _tabulated(product, x, region)) is not None:
         return known
 
+    for base, exponent in by_bases(product).items():  # the chain rule, backwards
+        if base.has(x) != exponent.has(x):
+            for guess in _outer_antiderivatives(base, exponent, x):
+                with suppress(NeedSign, Unsupported):
+                    if not (weight := region.tidy(product / guess.diff(x))).has(x):
+                        return weight * guess
+
     def real(node: sp.Expr) -> sp.Expr:
         if isinstance(node, sp.Piecewise):
             return node.args[0].expr
@@ -107,6 +118,12 @@ def _antiderivative(product: sp.Expr, x: sp.Symbol, region: Region) -> sp.Expr:
         return node
 
     return rebuilt(manualintegrate(product, x), real)
+
+
+def _outer_antiderivatives(base: sp.Expr, exponent: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
+    if exponent.has(x):
+        return [base**term for term in (exponent, *sp.Add.make_args(exponent)) if term.has(x)]
+    return [sp.log(base**2)] if exponent == -1 else [base ** (exponent + 1)]
 
 
 def _tabulated(product: sp.Expr, x: sp.Symbol, region: Region) -> sp.Expr | None:

@@ -19,6 +19,7 @@ Scale = dict[tuple[sp.Rational, sp.Rational], sp.Expr]
 class Growth(NamedTuple):
     """(coefficient + o(1)) exp(Σ scale[p, k] xᵖ lnᵏx), where the key (0, 0) stands for ln ln x.
 
+    A key (∞, k) stands for some other function that tends to +∞, such as eˣ.
     The coefficient may vanish for some parameters. If it ``wobbles``, it is only bounded.
     """
 
@@ -56,6 +57,7 @@ class _Asymptotics:
     def __init__(self, region: Region) -> None:
         self._region = region
         self._known: dict[sp.Expr, Growth] = {}
+        self._unusual: list[sp.Expr] = []
 
     def limit(self, expression: sp.Expr) -> sp.Expr:
         growth = self._growth(expression)
@@ -67,10 +69,20 @@ class _Asymptotics:
         return sp.oo * self._sign(growth) if trend else growth.coefficient
 
     def _dominant(self, scale: Scale) -> tuple[tuple[sp.Rational, sp.Rational], int]:
-        for key in sorted(scale, reverse=True):
+        keys = sorted(scale, reverse=True)
+        for place, key in enumerate(keys):
             if sign := self._region.sign(sp.S(scale[key])):
+                for other in keys[place + 1 :] if key[0] is sp.oo else ():
+                    if self.limit(scale[other] * self._unit(other) / self._unit(key)) != 0:
+                        raise Unsupported("cannot compare two rates of growth")
                 return key, sign
         return LOGLOG, 0
+
+    def _unit(self, key: tuple[sp.Rational, sp.Rational]) -> sp.Expr:
+        """The function that a scale's key stands for."""
+        if key[0] is sp.oo:
+            return self._unusual[key[1]]
+        return sp.log(-sp.log(T)) if key == LOGLOG else T ** -key[0] * (-sp.log(T)) ** key[1]
 
     def _trend(self, scale: Scale) -> int:
         """1 if exp(scale) grows without bound, -1 if it vanishes, 0 if it is 1."""
@@ -164,7 +176,9 @@ class _Asymptotics:
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Growth:
         growth = self._growth(base)
         if exponent.is_Integer and exponent > 0:
-            return self._product([growth] * int(exponent))
+            scale = _combined({}, growth.scale, exponent)
+            raised = Growth(growth.coefficient**exponent, scale, growth.wobbles)
+            return NOTHING if growth is NOTHING else raised
         if growth is NOTHING and self._sign(self._growth(exponent)) > 0:
             return NOTHING
         if self._sign(growth) < 0 and not exponent.is_Integer:
@@ -186,10 +200,14 @@ class _Asymptotics:
             p, k = (sp.S(growth.scale.get(key, 0)) for key in (LOG, LOGLOG))
             others = {key: each for key, each in growth.scale.items() if key not in (LOG, LOGLOG)}
             if growth.wobbles or self._trend(others) or not (p.is_Rational and k.is_Rational):
-                break
+                sign = self._sign(growth)
+                if sign * argument not in self._unusual:
+                    self._unusual.append(sign * argument)
+                key = (sp.oo, self._unusual.index(sign * argument))
+                return Growth(sp.S.One, _combined(scale, {key: sp.Integer(sign)}, sp.S.One))
             scale = _combined(scale, {(p, k): growth.coefficient}, sp.S.One)
-            argument -= growth.coefficient * T**-p * (-sp.log(T)) ** k
-        raise Unsupported("an exponent grows too fast")
+            argument -= growth.coefficient * self._unit((p, k))
+        raise Unsupported("an exponent has too many growing terms")
 
     def _is_simple(self, term: sp.Expr) -> bool:
         return bool(term.as_independent(T, as_Add=False)[1].as_base_exp()[0] in (T, 1))
@@ -199,8 +217,8 @@ class _Asymptotics:
         if self._sign(growth) < 0:
             raise Undefined("a logarithm has no real value near the point")
         key, trend = self._dominant(growth.scale)
-        if trend and key == LOGLOG:
-            raise Unsupported("a logarithm of a logarithm")
+        if trend and (key == LOGLOG or key[0] is sp.oo):
+            raise Unsupported("cannot tell how fast a logarithm grows")
         if trend:
             return Growth(growth.scale[key], {LOG: sp.S(key[0]), LOGLOG: sp.S(key[1])})
         if self._region.is_zero(growth.coefficient - 1):

@@ -42,12 +42,21 @@ def prove_for_any_size(problem: Problem) -> Attempt:
     region = region_of(Problem(Relation(sp.S.Zero, "=", sp.S.Zero, powers), tuple(scalar)))
     algebra = _Algebra(region or Region())
     for _ in range(ROUNDS):
-        attempts = list(map(prove, algebra.scalar_problems(problem)))
-        if not any(each.unproved for each in attempts):
-            return Attempt(cases=1)
+        for goal in _equivalents(problem.goal):
+            scalars = algebra.scalar_problems(Problem(goal, problem.assumptions))
+            if not any(prove(each).unproved for each in scalars):
+                return Attempt(cases=1)
         if not algebra.complete():
             break
     return Attempt.failed("found no proof")
+
+
+def _equivalents(goal: Relation) -> Iterator[Relation]:
+    """The goal, and the goal multiplied through by a matrix whose inverse is all of one side."""
+    yield goal
+    for side in (goal.left, goal.right):
+        if isinstance(side, sp.Inverse) and is_matrix(goal.left) and is_matrix(goal.right):
+            yield replace(goal, left=side.arg * goal.left, right=side.arg * goal.right)
 
 
 def _order(word: Word) -> tuple[int, Word]:
@@ -284,9 +293,9 @@ class _Algebra:
             for other in (self._reduced({turn: sp.S.One}), self._transposed({turn: sp.S.One})):
                 if all(_order(each) < _order(word) for each in other):
                     return self._trace(other, self._size(turn)[0])
-        half = len(word) // 2
+        ends: list[Words] = [{turn[k:]: sp.S.One} for turn in turns for k in range(1, len(word))]
         square = any(
-            self._transposed({turn[:half]: sp.S.One}) == {turn[half:]: 1} for turn in turns
+            self._product(self._transposed(end), end) in [{t: 1} for t in turns] for end in ends
         )
         return sp.Symbol(f"tr{word}", **{"nonnegative" if square else "real": True})
 

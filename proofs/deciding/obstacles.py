@@ -1,6 +1,10 @@
 """The ways in which a method of proof or evaluation gives up."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import sympy as sp
+from sympy.polys.polyerrors import BasePolynomialError
 
 
 class Unsupported(Exception):
@@ -21,3 +25,12 @@ class NeedSign(Exception):
     def __init__(self, expression: sp.Expr) -> None:
         super().__init__()
         self.expression = expression
+
+
+@contextmanager
+def giving_up() -> Iterator[None]:
+    """SymPy has many ways to refuse an expression. One method's failure must not end the others."""
+    try:
+        yield
+    except (ArithmeticError, BasePolynomialError, RuntimeError, TypeError, ValueError) as failure:
+        raise Unsupported(f"an exact method failed with {type(failure).__name__}") from failure

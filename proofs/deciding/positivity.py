@@ -132,7 +132,7 @@ class _Search:
                 yield (found := self._between(parts, low, high, rest))
             if max(parts) == 2:
                 yield (found := max(found, self._by_discriminant(parts, rest)))
-            if found or (exact and max(parts) == 1):
+            if exact and max(parts) == 1:
                 return
 
     def _by_factors(self, polynomial: Polynomial, facts: Facts) -> Strength:
@@ -236,8 +236,9 @@ def _by_roots(polynomial: Polynomial, index: int, facts: Facts) -> Strength:
 
     target = univariate(polynomial)
     own = [(univariate(fact), k) for fact, k in facts if variables(fact) == [index]]
-    # A weak fact of higher degree can hold at an isolated point, which no interval would test.
-    own = [(fact, k) for fact, k in own if k == Strength.STRICT or fact.degree() == 1]
+    # At a repeated root, weak facts can hold at an isolated point, which no interval would test.
+    if not sp.prod([target.one, *(fact for fact, k in own if k == Strength.WEAK)]).is_sqf:
+        own = [(fact, k) for fact, k in own if k == Strength.STRICT or fact.degree() == 1]
     every = sp.prod([target, *(fact for fact, _ in own)]).sqf_part()
     inside = [point for point in between_roots(every) if all(fact(point) > 0 for fact, _ in own)]
     if not inside or any(target(point) < 0 for point in inside):

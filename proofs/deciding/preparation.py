@@ -220,9 +220,15 @@ def _without_remainders(problem: Problem) -> Problem:
     weight = gap.diff(marker)
     if weight.has(marker):
         raise Unsupported("a remainder must be added to a side")
-    variable, point = _vanishing_point(remainder.args[0])
-    ratio = gap.xreplace({marker: 0}) / (remainder.args[0] * (weight if weight != 0 else 1))
-    powers = tuple(each for each in goal.powers if not any(part.has(variable) for part in each))
+    gauge, gap = remainder.args[0], gap.xreplace({marker: 0}) / (weight if weight != 0 else 1)
+    if _is_norm(gauge) and _is_smooth_at_origin(gap, gauge.free_symbols):
+        variable, point, moving = sp.Symbol("along a ray", real=True), sp.S.Zero, gauge.free_symbols
+        ratio = (gap / gauge).xreplace({x: variable * x for x in moving})
+        kept = [Power(gauge, MINUS_ONE)]
+    else:
+        variable, point = _vanishing_point(gauge)
+        ratio, moving, kept = gap / gauge, {variable}, []
+    powers = (*kept, *(each for each in goal.powers if not sp.Tuple(*each).has(*moving)))
     size = sp.Limit(
         sp.Abs(ratio, evaluate=False), variable, point, "+-" if point.is_finite else "-"
     )
@@ -232,6 +238,20 @@ def _without_remainders(problem: Problem) -> Problem:
         bounded if isinstance(remainder, BigO) else replace(bounded, operator="=", right=sp.S.Zero)
     )
     return Problem(result, problem.assumptions)
+
+
+def _is_norm(gauge: sp.Expr) -> bool:
+    """As x² + y², or a power of it. For a smooth function, every ray then tells all."""
+    terms = [term.as_base_exp() for term in sp.Add.make_args(gauge.as_base_exp()[0])]
+    squares = len(terms) > 1 and all(x.is_Symbol and k == 2 for x, k in terms)
+    return squares and bool(gauge.as_base_exp()[1].is_positive)
+
+
+def _is_smooth_at_origin(expression: sp.Expr, symbols: set[sp.Symbol]) -> bool:
+    origin = dict.fromkeys(symbols, sp.S.Zero)
+    bases = (power.base for power in powers_in(expression) if power.base.has(*symbols))
+    kinks = (sp.Abs, sp.sign, sp.Max, sp.Min, sp.Piecewise, sp.floor, sp.ceiling, *BINDERS)
+    return not expression.has(*kinks) and all(each.xreplace(origin).is_positive for each in bases)
 
 
 def _vanishing_point(gauge: sp.Expr) -> tuple[sp.Symbol, sp.Expr]:

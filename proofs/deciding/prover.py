@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 from sympy.polys.groebnertools import groebner
 
-from kmenta.proofs.deciding.closed_forms import closed, named
+from kmenta.proofs.deciding.closed_forms import cauchy_schwarz, closed, named, with_sums_expanded
 from kmenta.proofs.deciding.enclosures import (
     NEGATIVE,
     NONNEGATIVE,
@@ -87,6 +87,9 @@ def prove(problem: Problem) -> Attempt:
         left=_early(problem.goal.left, region),
         right=_early(problem.goal.right, region),
     )
+    if goal.operator != "=":
+        sides = (goal.left, goal.right, *(fact.expression for fact in region.facts))
+        region = region.where(*cauchy_schwarz(sp.Tuple(*sides), region)) or region
     piecewise = bool(problem.nodes(sp.Piecewise)) and not problem.nodes(*BINDERS)
     pending = [solved_parts(region)]
     while pending and len(attempt.unproved) < MOST_FAILURES:
@@ -117,14 +120,14 @@ def _early(side: sp.Expr, region: Region) -> sp.Expr:
     try:
         return closed(side, region)
     except (NeedSign, Unsupported):
-        return side if side.has(sp.Indexed) else _outside_binders(side, region)
+        return _outside_binders(side, region)
 
 
 def _outside_binders(node: sp.Expr, region: Region) -> sp.Expr:
     if not node.has(*BINDERS):
         return named(node, region)
     if isinstance(node, BINDERS):
-        return node
+        return with_sums_expanded(node, region) if isinstance(node, sp.Limit) else node
     return node.func(*(_outside_binders(argument, region) for argument in node.args))
 
 
@@ -160,7 +163,10 @@ def _infinite_order(left: sp.Expr, right: sp.Expr, region: Region) -> int:
 
 def _has_signs(gap: sp.Expr, wanted: Signs, region: Region) -> bool:
     if wanted == ZERO:
-        return region.is_zero(gap) or _in_ideal(gap, region) or region.signs(gap) == ZERO
+        if region.is_zero(gap) or _in_ideal(gap, region) or region.signs(gap) == ZERO:
+            return True
+        roots = any(each.exp.is_Rational and each.exp.q > 1 for each in gap.atoms(sp.Pow))
+        return roots and all(is_positive(side * gap, region, strictly=False) for side in (1, -1))
     if region.signs(gap) <= wanted:
         return True
     Tower(region, [gap])  # may ask for a sign

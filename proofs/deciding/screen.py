@@ -10,7 +10,7 @@ import sympy as sp
 from kmenta.proofs.deciding.enclosures import Value
 from kmenta.proofs.deciding.equations import solved_parts
 from kmenta.proofs.deciding.instances import Instance, instances
-from kmenta.proofs.deciding.obstacles import NeedSign, Unsupported
+from kmenta.proofs.deciding.obstacles import NeedSign, Unsupported, giving_up
 from kmenta.proofs.deciding.preparation import as_written, differentiated
 from kmenta.proofs.deciding.problem import Problem
 from kmenta.proofs.deciding.prover import region_of
@@ -50,10 +50,12 @@ class Screen:
 
     def _outcomes(self, relation: Relation, assumptions: tuple[Relation, ...]) -> Iterator[Outcome]:
         try:
-            instance = next(instances(differentiated(as_written(relation, assumptions))))
+            with giving_up():
+                instance = next(instances(differentiated(as_written(relation, assumptions))))
+                trials = self._trials_of(instance)
         except (Unsupported, StopIteration):
             return
-        for place, trial in enumerate(self._trials_of(instance)):
+        for place, trial in enumerate(trials):
             for symbol in instance.symbols():
                 if symbol not in trial.point:
                     random = Random(f"{symbol.name} {place}")

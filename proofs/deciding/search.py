@@ -71,7 +71,7 @@ class Search:
     def thoroughly(self, suspects: list[Region]) -> None:
         """``suspects`` are the cases in which no proof was found."""
         points = 18 if self._costly else 90
-        for region in (*suspects, self._where_false()):
+        for region in (*suspects, *self._where_false()):
             self._draw(self._samplers_of(region), THOROUGH, tries=points, enough=points // 2)
         self._draw(self._samplers, THOROUGH, tries=3 * points, enough=points)
         self._more_precisely()
@@ -81,11 +81,13 @@ class Search:
     def _samplers_of(self, region: Region | None) -> list[Sampler]:
         return [Sampler(part, self._symbols) for part in islice(solved_parts(region), MOST_PARTS)]
 
-    def _where_false(self) -> Region | None:
+    def _where_false(self) -> Iterator[Region | None]:
+        """Where an inequality fails: by a margin, and by being an equality."""
         goal = self.instance.goals[0]
         if not self.region or goal.operator == "=" or self._costly or goal.right.is_infinite:
-            return None
-        return self.region.where(Fact(goal.left - goal.right, ANY - SIGNS_OF[goal.operator]))
+            return
+        for sign in sorted(ANY - SIGNS_OF[goal.operator], key=abs, reverse=True):
+            yield self.region.where(Fact(goal.left - goal.right, frozenset({sign})))
 
     def _draw(
         self, samplers: list[Sampler], styles: Iterable[Style], tries: int, enough: int

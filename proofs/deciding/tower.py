@@ -263,11 +263,12 @@ class Tower:
         if self._logarithms_in(below):
             return self._raise(EULER, argument)
         result, rest = ONE, argument.numerator(self.ring)
-        for index in self._logarithms_in(argument):
-            slope = by_powers(rest, index).get(1, self.ring.zero)
-            if slope and not self._logarithms_in(Factored.of(slope)):
-                rest = rest - slope * self.ring.gens[index]
-                result *= self._raise(self.generators[index].logarithm, Factored.of(slope) * below)
+        logarithms = self._logarithms_in(argument)
+        for index in logarithms:
+            terms = by_powers(rest, index).get(1, {}).items()
+            slope = self.ring({m: c for m, c in terms if not any(m[k] for k in logarithms)})
+            rest = rest - slope * self.ring.gens[index]
+            result *= self._raise(self.generators[index].logarithm, Factored.of(slope) * below)
         return result * self._raise(EULER, Factored.of(rest) * below)
 
     def _raise(self, base: Polynomial, exponent: Factored) -> Factored:

@@ -105,7 +105,8 @@ class Trial:
         if general is not None:
             return general
         here = self.exactly(node)
-        if not here.free_symbols and (particular := _closed_form(here, ())) is not None:
+        small = all(max(abs(k.p), k.q) < 10**4 for k in here.atoms(sp.Rational) - node.atoms())
+        if small and not here.free_symbols and (particular := _closed_form(here, ())) is not None:
             return particular
         if node not in self._estimates:
             value, error = approximate(node, lambda: self.numbers(in_order(node.free_symbols)))
