@@ -16,7 +16,7 @@ from kmenta.derive.ces_system_equivalence import F, independence, output_slope
 from kmenta.derive.codegen.kernel import Assignment
 from kmenta.derive.typesetting import factored
 
-odds, z = symbols("odds z", real=True)
+odds, z, branch = symbols("odds z branch", real=True)
 PARAMETERS = (nu, odds, rho)
 share = 1 / (1 + exp(-odds))
 
@@ -94,7 +94,7 @@ def start(behaviour: str) -> list[Assignment]:
 
     Instruments that are free of u_0 give ν and δ, and cov(u_1, u_2) = 0 gives ρ. In the paper's
     system the smaller root F is the one with positive output elasticities; in the others the two
-    roots for 1 + ρ differ in sign.
+    roots for 1 + ρ differ in sign. Either way the admissible one has branch = -1.
     """
     observed = (x_0, x_1, x_2)
     b_1, b_2 = symbols("b_1 b_2", real=True)
@@ -106,16 +106,16 @@ def start(behaviour: str) -> list[Assignment]:
     steps = [(b_1, slopes[0]), (b_2, slopes[1]), (nu, b_1 + b_2), (delta, b_1 / nu)]
     if behaviour == "paper":
         curvature = solve(output_slope() - F, rho)[0]
-        return [(F, _falling_root(independence(), F)), *steps, (rho, curvature)]
+        return [(F, _root(independence(), F)), *steps, (rho, curvature)]
     linear = {h: ces_system.log_mean(1)}
     first, second = (u.xreplace(linear) for u in ces_system.conditions(behaviour))
-    return [*steps, (rho, _falling_root(covariance(first, second, observed), rho))]
+    return [*steps, (rho, _root(covariance(first, second, observed), rho))]
 
 
-def _falling_root(quadratic: Expr, unknown: Symbol) -> Expr:
-    """The root at which a quadratic falls: the smaller if it opens upwards, else the larger."""
+def _root(quadratic: Expr, unknown: Symbol) -> Expr:
+    """With branch = -1, where the quadratic falls: the smaller root if it opens upwards."""
     c, b, twice_a = (quadratic.diff(unknown, k).subs(unknown, 0) for k in range(3))
-    return (-b - sqrt(b**2 - 2 * twice_a * c)) / twice_a
+    return (-b + branch * sqrt(b**2 - 2 * twice_a * c)) / twice_a
 
 
 def in_given_units(level: Symbol, centre: Symbol) -> Matrix:

@@ -118,8 +118,9 @@ def _start(behaviour: str) -> Kernel:
     box = {ces_system.moment("m", *at): (m - 0.01, m + 0.01) for at, m in near.items()}
     return Kernel(
         f"start_{behaviour}",
-        "ν, δ and ρ from the covariances of x_0, x_1 and x_2, if H were linear.",
-        box,
+        "ν, δ and ρ from the covariances of x_0, x_1 and x_2, if H were linear.\n\n"
+        "branch is -1 for the root that can be admissible, and 1 for the other.",
+        box | {equations.branch: (-1, 1)},
         {"estimate": Matrix([nu, delta, rho])},
         equations.start(behaviour),
     )

@@ -24,21 +24,21 @@ class Behaviour(NamedTuple):
 _BEHAVIOURS = (
     Behaviour(
         "paper",
-        "Kmenta's (2.2)-(2.3), with independent disturbances",
+        "Kmenta's (2.2)-(2.3), with independent disturbances and nu < 1",
         kernels.disturbances_paper,
         kernels.orthogonality_paper,
         kernels.start_paper,
     ),
     Behaviour(
         "known-shock",
-        "actual marginal products, with independent disturbances",
+        "actual marginal products, with independent disturbances and nu < 1",
         kernels.disturbances_known_shock,
         kernels.orthogonality_known_shock,
         kernels.start_known_shock,
     ),
     Behaviour(
         "expected-profit",
-        "expected marginal products, with independent disturbances",
+        "expected marginal products, with independent disturbances and nu < 1",
         kernels.disturbances_expected_profit,
         kernels.orthogonality_expected_profit,
         kernels.start_expected_profit,

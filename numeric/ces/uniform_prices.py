@@ -132,7 +132,7 @@ class _Fit:
         first, second = pairs[:, 3] @ self.curve.series(self.stop.point)[0]
         influence = first * second + jacobian[3] @ self.influence
         variance = sandwich(influence[None], self.curve.sample, _COEFFICIENTS)
-        return wald("the curvature fits this rho", correlations[3:], variance, self.df)
+        return wald("the curvature that rho implies", correlations[3:], variance, self.df)
 
     def review(self) -> Review:
         point = self.stop.point
@@ -146,6 +146,8 @@ class _Fit:
             "iterations": self.stop.iterations,
             "disturbance_std": self.disturbances.std(axis=1).tolist(),
         }
+        for other in search.described_roots(self.curve, self.behaviour)[1:]:
+            diagnostics["rejected_root"] = other
         if self.method == "ml":
             diagnostics["log_likelihood"] = -self.stop.value
         warnings = self.curve.unit_warnings(point)
@@ -168,5 +170,11 @@ class _Fit:
             warnings.append(
                 "rho is weakly identified: it rests on how far nu lies below 1, and its standard "
                 "error is a poor guide here. Use --intervals profile."
+            )
+        share = 1 / (1 + math.exp(-point[1]))
+        if share * (1 - share) * math.sqrt(self.covariance[1, 1]) > 0.25:
+            warnings.append(
+                "delta is weakly identified: u_0 is large beside the disturbances that move K/L, "
+                "or the sample is small. Do not rely on delta or gamma."
             )
         return Review(warnings, tests, diagnostics)

@@ -15,10 +15,10 @@ _UPPER_TRIANGLE = np.triu_indices(3)
 _GUESSES = np.array([[0.7, 0.5, 0.5], [0.4, 0.5, -0.5]])  # ν, capital's share and ρ
 
 
-def _linear_estimate(curve: Curve, behaviour: Behaviour) -> Array:
+def _linear_estimate(curve: Curve, behaviour: Behaviour, branch: int = -1) -> Array:
     """ν, capital's share and ρ without the curvature. NaN where the quadratic has no real root."""
     with np.errstate(all="ignore"):
-        return behaviour.start(*curve.log_products[_UPPER_TRIANGLE].tolist())
+        return behaviour.start(*curve.log_products[_UPPER_TRIANGLE].tolist(), branch)
 
 
 def _starts(curve: Curve, behaviour: Behaviour) -> Iterator[Array]:
@@ -75,15 +75,21 @@ def _plausible(curve: Curve, behaviour: Behaviour) -> dict[str, Behaviour]:
     return found
 
 
+def described_roots(curve: Curve, behaviour: Behaviour) -> list[str]:
+    """The closed form at the chosen root and at the other, if they are real."""
+    estimates = (_linear_estimate(curve, behaviour, branch) for branch in (-1, 1))
+    return [
+        "nu = {:.3g}, capital's share = {:.3g}, rho = {:.3g}".format(*estimate)
+        for estimate in estimates
+        if np.isfinite(estimate).all()
+    ]
+
+
 def no_estimate(method: str, failure: str, curve: Curve, behaviour: Behaviour) -> str:
     """The message for a search that failed."""
-    nu, share, rho = linear = _linear_estimate(curve, behaviour)
-    found = (
-        f"Without the curvature the moments give nu = {nu:.3g}, a capital share of {share:.3g} "
-        f"and rho = {rho:.3g}."
-        if np.isfinite(linear).all()
-        else "No real root makes the two inputs' disturbances uncorrelated, as in eq. (2.14)."
-    )
+    found = "No real root makes the two inputs' disturbances uncorrelated, as in eq. (2.14)."
+    if roots := described_roots(curve, behaviour):
+        found = f"Without the curvature one root gives {roots[0]}, and the other {roots[1]}."
     what = (
         "likelihood has no admissible maximum" if method == "ml" else "fit has no admissible root"
     )

@@ -213,7 +213,7 @@ class _Fit:
         spare = np.linalg.qr(self.jacobian, mode="complete")[0].T[self.jacobian.shape[1] :]
         if len(spare):
             tests["overidentification"] = wald(
-                "the prices are uncorrelated with u_0",
+                "the over-identifying restrictions",
                 spare @ self.moments,
                 self.covariance_of(spare @ self.moment_weights),
                 self.df,

@@ -293,14 +293,16 @@ def orthogonality_paper(nu: Value, rho: Value) -> Array:
     ])
 
 
-def start_paper(m_00: Value, m_01: Value, m_02: Value, m_11: Value, m_12: Value, m_22: Value) -> Array:
+def start_paper(m_00: Value, m_01: Value, m_02: Value, m_11: Value, m_12: Value, m_22: Value, branch: Value) -> Array:
     """ν, δ and ρ from the covariances of x_0, x_1 and x_2, if H were linear.
 
-    Returns estimate. Operations: 49.
+    branch is -1 for the root that can be admissible, and 1 for the other.
+
+    Returns estimate. Operations: 50.
     """
-    shape, [m_00, m_01, m_02, m_11, m_12, m_22] = prepare(m_00, m_01, m_02, m_11, m_12, m_22)
+    shape, [m_00, m_01, m_02, m_11, m_12, m_22, branch] = prepare(m_00, m_01, m_02, m_11, m_12, m_22, branch)
     _0 = m_01 + m_02
-    F = (_0 - np.sqrt(_0**2 - 4*m_00*m_12))/(2*m_00)
+    F = (_0 + branch*np.sqrt(_0**2 - 4*m_00*m_12))/(2*m_00)
     _1 = F*m_01
     _2 = F*m_02
     _3 = (1/(_1*m_12 - _1*m_22 - _2*m_11 + _2*m_12 + m_11*m_22 - m_12**2))
@@ -418,12 +420,14 @@ def orthogonality_known_shock(nu: Value, rho: Value) -> Array:
     ])
 
 
-def start_known_shock(m_00: Value, m_01: Value, m_02: Value, m_11: Value, m_12: Value, m_22: Value) -> Array:
+def start_known_shock(m_00: Value, m_01: Value, m_02: Value, m_11: Value, m_12: Value, m_22: Value, branch: Value) -> Array:
     """ν, δ and ρ from the covariances of x_0, x_1 and x_2, if H were linear.
 
-    Returns estimate. Operations: 68.
+    branch is -1 for the root that can be admissible, and 1 for the other.
+
+    Returns estimate. Operations: 75.
     """
-    shape, [m_00, m_01, m_02, m_11, m_12, m_22] = prepare(m_00, m_01, m_02, m_11, m_12, m_22)
+    shape, [m_00, m_01, m_02, m_11, m_12, m_22, branch] = prepare(m_00, m_01, m_02, m_11, m_12, m_22, branch)
     _0 = m_00 - m_01
     _1 = -m_02
     _2 = _1 + m_00
@@ -435,9 +439,16 @@ def start_known_shock(m_00: Value, m_01: Value, m_02: Value, m_11: Value, m_12: 
     delta = b_1/nu
     _5 = delta - 1
     _6 = m_11 - 2*m_12 + m_22
-    _7 = -_5
-    _8 = _5*m_01 - _5*m_12 + _7*m_02 - _7*m_22 + delta*m_01 - delta*m_02 - delta*m_11 + delta*m_12
-    rho = (-_8 - np.sqrt(-4*_5*_6*delta*(_0 + _1 + m_12) + _8**2))/(2*_5*_6*delta)
+    _7 = delta*m_02
+    _8 = delta*m_11
+    _9 = delta*m_01
+    _10 = delta*m_12
+    _11 = _5*m_12
+    _12 = _5*m_01
+    _13 = -_5
+    _14 = _13*m_22
+    _15 = _13*m_02
+    rho = (-_10 + _11 - _12 + _14 - _15 + _7 + _8 - _9 + branch*np.sqrt(-4*_5*_6*delta*(_0 + _1 + m_12) + (_10 - _11 + _12 - _14 + _15 - _7 - _8 + _9)**2))/(2*_5*_6*delta)
     return stack(shape, (3,), [
         nu,
         delta,
@@ -545,12 +556,14 @@ def orthogonality_expected_profit(nu: Value, rho: Value) -> Array:
     ])
 
 
-def start_expected_profit(m_00: Value, m_01: Value, m_02: Value, m_11: Value, m_12: Value, m_22: Value) -> Array:
+def start_expected_profit(m_00: Value, m_01: Value, m_02: Value, m_11: Value, m_12: Value, m_22: Value, branch: Value) -> Array:
     """ν, δ and ρ from the covariances of x_0, x_1 and x_2, if H were linear.
+
+    branch is -1 for the root that can be admissible, and 1 for the other.
 
     Returns estimate. Operations: 66.
     """
-    shape, [m_00, m_01, m_02, m_11, m_12, m_22] = prepare(m_00, m_01, m_02, m_11, m_12, m_22)
+    shape, [m_00, m_01, m_02, m_11, m_12, m_22, branch] = prepare(m_00, m_01, m_02, m_11, m_12, m_22, branch)
     _0 = (1/(m_11*m_22 - m_12**2))
     b_1 = _0*(m_01*m_22 - m_02*m_12)
     b_2 = _0*(-m_01*m_12 + m_02*m_11)
@@ -569,7 +582,7 @@ def start_expected_profit(m_00: Value, m_01: Value, m_02: Value, m_11: Value, m_
     _11 = _5*delta
     _12 = _7*m_22
     _13 = _1*_10 + _1*_6 + _11*m_11 - _11*m_12 - _12*_4 + _12*_9 + _2*_4*_7
-    rho = (-_13 - np.sqrt(-4*_1*_3*delta*(_10*_5 + _5*_6 + _7*delta*m_12*nu**2 + _8*_9*m_22) + _13**2))/(2*_1*_3*delta)
+    rho = (-_13 + branch*np.sqrt(-4*_1*_3*delta*(_10*_5 + _5*_6 + _7*delta*m_12*nu**2 + _8*_9*m_22) + _13**2))/(2*_1*_3*delta)
     return stack(shape, (3,), [
         nu,
         delta,

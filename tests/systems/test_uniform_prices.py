@@ -1,6 +1,7 @@
 """Modified ILS and maximum likelihood of Kmenta (1967) §2."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import optimize, stats
 from statsmodels.tools.numdiff import approx_fprime, approx_hess
@@ -241,6 +242,22 @@ def test_no_admissible_root_is_an_error_with_a_way_out(method):
     data = firms(1000, leak=LEAKS["expected-profit"]).data
     with pytest.raises(EstimationError, match=r"no admissible.*No real root.*expected-profit"):
         fit(data, method)
+
+
+def test_the_rejected_root_is_the_one_with_increasing_returns():
+    u_0, u_1, u_2 = 0.1 * np.random.default_rng(0).standard_normal((3, 20_000))
+    labour = (u_0 + 1.2 * 0.35 * (u_2 - u_1) - u_2) / (1 - 1.2)
+    logs = {"Y": labour + u_2, "K": labour + u_2 - u_1, "L": labour}
+    try:
+        said = fit(logs, "ils", logs=True).diagnostics["rejected_root"]
+    except EstimationError as error:
+        said = str(error).partition("the other")[2]
+    assert "nu = 1.2, capital's share = 0.3" in said
+
+
+def test_a_share_that_the_data_leave_open_is_flagged(root):
+    result = fit_ces(pd.read_csv(root / "examples/sic33.csv"), "output", ["capital", "labor"], "ml")
+    assert "delta is weakly identified" in " ".join(result.warnings)
 
 
 def test_two_disturbances_are_not_enough():
