@@ -36,8 +36,9 @@ def data_rows(grid: Grid, body: Indices, columns: list[Numerals], values: list[A
     keep[last + 1 :] &= ~described[last + 1 :]
     doubtful = summed.copy()
     for at in {0, last, *range(last + 1, count)[-5:]}:
-        adding, present = _columns_that_add_up(numeric, at, ~labelled)
-        if (summed[at] and adding) or adding == present > 1:
+        adding, present = _columns_that_add_up(numeric, at, ~labelled, 0.02 if summed[at] else 1e-4)
+        enough = min(present / 2, 2) if summed[at] else max(present, 2)
+        if adding and adding >= enough:
             keep[at] = False
         doubtful[at] |= adding > 1
     leave_out(grid, body[~keep], "as a total or summary of other rows")
@@ -49,7 +50,9 @@ def data_rows(grid: Grid, body: Indices, columns: list[Numerals], values: list[A
     return keep
 
 
-def _columns_that_add_up(numeric: list[Array], at: int, others: Mask) -> tuple[int, int]:
+def _columns_that_add_up(
+    numeric: list[Array], at: int, others: Mask, slack: float
+) -> tuple[int, int]:
     """In how many columns row ``at`` is the sum of the ``others``, and how many it fills."""
     others = others.copy()
     others[at] = False
@@ -58,5 +61,5 @@ def _columns_that_add_up(numeric: list[Array], at: int, others: Mask) -> tuple[i
         return 0, len(present)
     with np.errstate(all="ignore"):
         sums = [(column[at], column.sum(where=others & (column > 0))) for column in present]
-        adding = sum(abs(value - total) < 1e-4 * total for value, total in sums)
+        adding = sum(abs(value - total) < slack * total for value, total in sums)
     return int(adding), len(present)
