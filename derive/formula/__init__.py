@@ -1,1 +1,1 @@
-"""Derivations from a user's own function."""
+"""What follows from a user's own function. ``kmenta.formula`` is the way in."""
