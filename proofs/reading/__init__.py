@@ -14,7 +14,11 @@ __all__ = ["read_expression", "reader_for"]
 
 
 def reader_for(
-    *, assume: Iterable[str] = (), define: Iterable[str] = (), given: Iterable[str] = ()
+    *,
+    assume: Iterable[str] = (),
+    define: Iterable[str] = (),
+    given: Iterable[str] = (),
+    functions: Iterable[str] = (),
 ) -> Reader:
     """A function from formulas to statements, in the context that the keywords give."""
-    return Reader([Setting(tuple(assume), tuple(define), tuple(given))])
+    return Reader([Setting(tuple(assume), tuple(define), tuple(given), functions=tuple(functions))])

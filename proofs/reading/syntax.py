@@ -1,7 +1,7 @@
 """Parses a formula with the grammar in latex.lark, and answers simple questions about trees."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
@@ -32,6 +32,7 @@ def _parser() -> Lark:
     return Lark(grammar, start="clauses", parser="lalr", lexer=_Tokenized)
 
 
+@lru_cache(maxsize=1024)  # every claim of a file reads the same definitions
 def parse(text: str, lexicon: Lexicon = Lexicon()) -> Syntax:  # noqa: B008
     """The tree of ``text``, whose tokens know their places in it."""
     with pointing_into(text):
