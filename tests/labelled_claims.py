@@ -4,12 +4,17 @@ A heading ``# ...`` clears the context; ``assume:``, ``define:`` and ``given:`` 
 with `` ; `` between entries; ``true:``, ``false:`` and ``void:`` are claims in that context.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
+from kmenta.proofs.documents import PAPERS, load
 from kmenta.proofs.reading import reader_for
+from kmenta.proofs.reading.reader import Reader
 
 FOLDER = Path(__file__).parent / "deciding" / "claims"
+LISTS = ("economics", "traps", "fresh_1")
 RIGHT_VERDICT = {"true": "proved", "false": "refuted", "void": "error"}
 
 
@@ -18,10 +23,7 @@ class Labelled:
     place: str
     label: str
     formula: str
-    context: dict
-
-    def reader(self):
-        return reader_for(**self.context)
+    reader: Callable[[], Reader]
 
 
 def labelled_claims(name):
@@ -32,7 +34,18 @@ def labelled_claims(name):
         if line.startswith("#"):
             context = {}
         elif key in RIGHT_VERDICT:
-            claims.append(Labelled(f"{name}:{number}", key, text.strip(), context))
+            reader = partial(reader_for, **context)
+            claims.append(Labelled(f"{name}:{number}", key, text.strip(), reader))
         elif line:
             context = context | {key: [each.strip() for each in text.split(" ; ") if each.strip()]}
     return claims
+
+
+def ledger_claims():
+    """The exact claims of the five papers that are meant to hold."""
+    return [
+        Labelled(f"{paper}:{entry.id}", "true", entry.formula, partial(Reader, entry.settings))
+        for paper in PAPERS
+        for entry in load(paper).entries
+        if entry.kind == "claim" and not (entry.expect or entry.tolerance or entry.table)
+    ]

@@ -10,8 +10,8 @@ from kmenta.proofs.deciding.enclosures import NONNEGATIVE, POSITIVE
 from kmenta.proofs.deciding.integrals import between, integrated
 from kmenta.proofs.deciding.limits import approaching, limit
 from kmenta.proofs.deciding.obstacles import NeedSign, NoLimit, Undefined, Unsupported, giving_up
-from kmenta.proofs.deciding.preparation import BINDERS, BOUND_MARK, has_bound, is_bound
-from kmenta.proofs.deciding.problem import rebuilt
+from kmenta.proofs.deciding.preparation import BINDERS, BOUND_MARK, has_bound
+from kmenta.proofs.deciding.problem import contains, rebuilt
 from kmenta.proofs.deciding.region import Fact, Region, in_order
 from kmenta.proofs.deciding.smoothness import by_bases, require_smooth
 from kmenta.proofs.deciding.sums import multiplied_out, summed
@@ -27,7 +27,7 @@ def closed(expression: sp.Expr, region: Region) -> sp.Expr:
     if isinstance(expression, BINDERS):
         with giving_up():
             return named(_value(expression, region.facts), region)
-    if not expression.has(*BINDERS, sp.Indexed, Jet):
+    if not contains(expression, (*BINDERS, sp.Indexed, Jet)):
         return expression
     if isinstance(expression, sp.Indexed):
         return named(expression, region)
@@ -55,11 +55,12 @@ def named(expression: sp.Expr, region: Region) -> sp.Expr:
         _MEANINGS[symbol] = node
         return symbol
 
-    return rebuilt(expression, name)
+    return rebuilt(expression, name, (sp.Indexed, Jet, sp.Sum, sp.Integral))
 
 
 def cauchy_schwarz(expression: sp.Expr, region: Region) -> Iterator[Fact]:
     """Σ u² Σ v² ≥ (Σ uv)², for the sums of squares that the expression names, and for u = 1."""
+    first = sp.Symbol(f"{BOUND_MARK}0", integer=True)
     roots: dict[tuple[sp.Expr, sp.Expr], list[sp.Expr]] = {}
     for node in map(_MEANINGS.get, in_order(expression.free_symbols)):
         if isinstance(node, sp.Sum):
@@ -67,15 +68,12 @@ def cauchy_schwarz(expression: sp.Expr, region: Region) -> Iterator[Fact]:
             powers = by_bases(node.function.xreplace({i: INDEX})).items()
             if all(k.is_even for _, k in powers):
                 root = sp.Mul(*(base ** (k / 2) for base, k in powers))
-                roots.setdefault((low, high), [sp.S.One]).append(root.xreplace({INDEX: i}))
+                roots.setdefault((low, high), [sp.S.One]).append(root.xreplace({INDEX: first}))
     for (low, high), terms in roots.items():
         for u, v in combinations(terms, 2):
-            indices = in_order(filter(is_bound, (u * v).free_symbols))
-            if len(indices) == 1:
-                uu, vv, uv = (
-                    closed(sp.Sum(f, (*indices, low, high)), region) for f in (u * u, v * v, u * v)
-                )
-                yield Fact(uu * vv - uv**2, NONNEGATIVE)
+            sums = (sp.Sum(term, (first, low, high)) for term in (u * u, v * v, u * v))
+            uu, vv, uv = (closed(each, region) for each in sums)
+            yield Fact(uu * vv - uv**2, NONNEGATIVE)
 
 
 def with_sums_expanded(node: sp.Limit, region: Region) -> sp.Expr:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ class Edit(NamedTuple):
     replacements: tuple[tuple[Span, str], ...]
 
 
-Slot = Callable[[Fraction], Edit]  # an edit that puts some number in one place
+Slot = Callable[[str], Edit]  # an edit that puts some number or factor in one place
 
 
 def number_text(value: Fraction) -> str:
@@ -61,27 +62,36 @@ class Editor:
             text = _joined(_joined(before, new), after)
         return text
 
-    def tiers(self) -> Iterator[Iterator[Edit]]:
-        """Kinds of edit, the likeliest first."""
+    def tiers(self, solved: Callable[[Slot], Edit | None]) -> Iterator[Iterator[Edit]]:
+        """Kinds of edit, the likeliest first. ``solved`` finds what should fill a slot."""
         yield self._signs()
         yield self._numbers()
-        yield self._exponents()
-        yield self._marks()
+        yield self._known_marks()
         yield self._deletions()
-        yield self._brackets()
+        yield filter(None, map(solved, self._slots()))
+        yield self._exponents()
         yield self._symbols()
+        yield self._brackets()
+        yield self._marks()
         yield self._insertions()
 
-    def slots(self) -> Iterator[Slot]:
+    def factors(self) -> list[str]:
+        """What may have been dropped from a term."""
+        compound = (
+            self._text(f.span) for f in self._factors if f.kind not in ("operator", "number")
+        )
+        complements = (f"(1 - {name})" for name in self._names if "\\" in name)
+        every = dict.fromkeys((*self._names, *compound, *complements))
+        return [factor for factor in every if len(factor) < 40]
+
+    def _slots(self) -> Iterator[Slot]:
         """Each place that has a number, or could have a coefficient."""
         for factor in self._factors:
             if factor.kind == "number":
-                yield lambda value, span=factor.body: self._replace(
-                    "number", span, number_text(value)
-                )  # type: ignore[misc]
-        for term in self._terms:
-            if term.factors[0].kind != "number" and self._takes_factor(term):
-                yield lambda value, term=term: self._prefix(term, number_text(value))  # type: ignore[misc]
+                yield partial(self._replace, "number", factor.body)
+        for term in reversed(self._terms):
+            if self._takes_factor(term):
+                yield partial(self._prefix, term)
 
     def _text(self, span: Span) -> str:
         return self._formula[span.start : span.end]
@@ -188,6 +198,15 @@ class Editor:
                 base = rf"\left({text}\right)" if factor.kind == "fraction" else text
                 for power in ("2", "3", "{-1}"):
                     yield self._replace("exponent", factor.span, f"{base}^{power}")
+
+    def _known_marks(self) -> Iterator[Edit]:
+        """A name for another that has the same letter."""
+        for factor in reversed(self._named):
+            own = self._name(factor)
+            for name in self._names:
+                if name != own and _letter(name) == _letter(own):
+                    kind = "subscript" if name.split("_")[0] == own.split("_")[0] else "accent"
+                    yield self._renamed(kind, [factor], name)
 
     def _marks(self) -> Iterator[Edit]:
         """Subscripts, accents and stars, in one place or in all."""
@@ -339,16 +358,16 @@ class Editor:
         )
 
     def _insertions(self) -> Iterator[Edit]:
-        compound = (
-            self._text(f.span) for f in self._factors if f.kind != "operator" and f.kind != "number"
-        )
-        complements = (f"(1 - {name})" for name in self._names if "\\" in name)
-        for factor in dict.fromkeys((*self._names, *compound, *complements)):
-            for term in reversed(self._terms):
-                if len(factor) < 40 and self._takes_factor(term):
-                    yield self._prefix(term, factor)
+        for factor in ("2", *self.factors()):
+            for term in filter(self._takes_factor, reversed(self._terms)):
+                yield self._prefix(term, factor)
         for number in (each for each in self._factors if each.kind == "number"):
             yield from (self._replace("symbol", number.body, name) for name in self._names)
+
+
+def _letter(name: str) -> str:
+    parts = re.findall(r"\\[A-Za-z]+|[A-Za-z]", name)
+    return next((str(part) for part in parts if part not in ACCENTS), name)
 
 
 def _joined(before: str, after: str) -> str:

@@ -36,7 +36,7 @@ class _Argument:
         signs = region.signs(f)
         if signs <= (POSITIVE if strictly else NONNEGATIVE):
             return True
-        if not levels or signs <= NONPOSITIVE or self._steps <= 0 or not symbols_in(f):
+        if not levels or signs <= NONPOSITIVE or self._steps <= 0:
             return False
         self._steps -= 1
         try:

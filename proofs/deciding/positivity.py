@@ -8,7 +8,9 @@ last variable by counting roots.
 from collections.abc import Iterator
 from enum import IntEnum
 from functools import lru_cache
-from itertools import pairwise, product
+from itertools import islice, pairwise, product
+from math import prod
+from random import Random
 from typing import NamedTuple
 
 import sympy as sp
@@ -18,6 +20,11 @@ from kmenta.proofs.deciding.polynomials import Factored, Polynomial, by_powers, 
 
 STEPS = 250  # a count and not a clock, so that a verdict does not depend on the machine
 MOST_TERMS, MOST_DEGREE = 600, 40
+PROBES = [
+    side * x
+    for x in (0.003, 0.07, 0.21, 0.43, 0.68, 0.94, 1.1, 1.7, 3.3, 12.0, 170.0)
+    for side in (1, -1)
+]
 
 
 class Strength(IntEnum):
@@ -45,8 +52,9 @@ def times(first: Signs, second: Signs) -> Signs:
 def polynomial_signs(polynomial: Polynomial, facts: Facts) -> Signs:
     """The signs that the polynomial may take where the facts hold."""
     facts = _bearing_on(polynomial, facts)
+    seen = {_rough_sign(polynomial, point) for point in _some_points(facts, polynomial.ring.ngens)}
     for quick in (True, False):
-        for side in (1, -1):
+        for side in (side for side in (1, -1) if -side not in seen):
             search = _Search(0 if quick else STEPS)
             strength = search.strength(polynomial * side, facts)
             if strength == Strength.STRICT or (strength and not quick):
@@ -55,9 +63,40 @@ def polynomial_signs(polynomial: Polynomial, facts: Facts) -> Signs:
     return ANY
 
 
+def _rough_sign(polynomial: Polynomial, point: list[float]) -> int:
+    """0 unless floating point makes the sign plain."""
+    try:
+        terms = [
+            c * prod(point[i] ** k for i, k in enumerate(m) if k) for m, c in polynomial.items()
+        ]
+    except OverflowError:
+        return 0
+    total, noise = sum(terms), 1e-9 * sum(map(abs, terms))
+    return (total > noise) - (total < -noise)
+
+
+@lru_cache(maxsize=5_000)
+def _some_points(facts: Facts, size: int) -> list[list[float]]:
+    """Points that satisfy the facts. They prove nothing, but spare searches that must fail."""
+    random, pools, joint = Random(0), [PROBES] * size, []
+    for fact, _ in facts:
+        index, *others = _support(fact)
+        if others:
+            joint.append(fact)
+        else:
+            pools[index] = [x for x in pools[index] if _rough_sign(fact, [x] * size) > 0]
+    draws = ([random.choice(pool) for pool in pools] for _ in range(150 if all(pools) else 0))
+    return list(islice((p for p in draws if all(_rough_sign(f, p) > 0 for f in joint)), 16))
+
+
+@lru_cache(maxsize=50_000)
+def _support(polynomial: Polynomial) -> list[int]:
+    return variables(polynomial)
+
+
 def _bearing_on(polynomial: Polynomial, facts: Facts) -> Facts:
     reached = set(variables(polynomial))
-    supports = [set(variables(fact)) for fact, _ in facts]
+    supports = [set(_support(fact)) for fact, _ in facts]
     while linked := [each for each in supports if each & reached and each - reached]:
         reached.update(*linked)
     return tuple(fact for fact, each in zip(facts, supports, strict=True) if each & reached)
@@ -112,13 +151,14 @@ class _Search:
         yield (termwise := _termwise(polynomial, facts))
         for fact, strength in facts:
             yield _beyond_fact(polynomial, fact, strength, facts)
-        self._steps -= 1
+        self._steps -= 1 + len(polynomial) // 10
         if termwise and all(len(fact) == 1 for fact, _ in facts):
             return
         if self._steps < 0 or len(polynomial) > MOST_TERMS:
             return
         used = variables(polynomial)
-        if len(used) == 1 and 1 < polynomial.degree(used[0]) <= 10 * MOST_DEGREE:
+        degree = max(each.degree(used[0]) for each in (polynomial, *(fact for fact, _ in facts)))
+        if len(used) == 1 and 1 < degree <= 10 * MOST_DEGREE:
             yield _by_roots(polynomial, used[0], facts)
             if all(variables(fact) == used for fact, _ in facts):
                 return

@@ -1,6 +1,7 @@
 """Rewrites a relation without derivatives, remainders or clashes of bound variables."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -21,6 +22,7 @@ def is_bound(symbol: sp.Basic) -> bool:
     return bool(symbol.is_Symbol and symbol.name.startswith(BOUND_MARK))
 
 
+@lru_cache(maxsize=50_000)
 def has_bound(expression: sp.Expr) -> bool:
     """Whether it depends on the variable of some sum, integral or limit around it."""
     return any(map(is_bound, expression.free_symbols))
@@ -28,12 +30,14 @@ def has_bound(expression: sp.Expr) -> bool:
 
 def as_written(relation: Relation, assumptions: tuple[Relation, ...]) -> Problem:
     """The relation in standard form; its derivatives are still to be taken."""
-    problem = Problem(relation, assumptions).rewritten(lambda part: rebuilt(part, _with_jets))
+    problem = Problem(relation, assumptions)
+    if problem.nodes(AppliedUndef):
+        problem = problem.rewritten(lambda part: rebuilt(part, _with_jets))
     if not problem.nodes(*BINDERS, BigO, LittleO):
         return problem
     problem = _with_ranges(_without_antiderivatives(problem))
     problem = _with_admitted_sides(_without_remainders(problem))
-    return problem.rewritten(lambda part: rebuilt(part, _renamed))
+    return problem.rewritten(lambda part: rebuilt(part, _renamed, BINDERS))
 
 
 def differentiated(problem: Problem) -> Problem:
@@ -50,6 +54,7 @@ def _with_jets(node: sp.Expr) -> sp.Expr:
     return node
 
 
+@lru_cache(maxsize=2_000)
 def _differentiated(relation: Relation) -> Relation:
     conditions: list[Power] = []
 
@@ -70,11 +75,12 @@ def _differentiated(relation: Relation) -> Relation:
         conditions.extend(powers_in(result))
         return result
 
-    result = rewritten(relation, lambda part: rebuilt(part, evaluated))
+    result = rewritten(relation, lambda part: rebuilt(part, evaluated, (sp.Derivative, sp.Subs)))
     kept = (power for power in conditions if not any(map(has_bound, power)))
     return replace(result, powers=tuple(dict.fromkeys((*result.powers, *kept))))
 
 
+@lru_cache(maxsize=2_000)
 def _derivative(expression: sp.Expr, variable: sp.Expr) -> sp.Expr:
     if expression.has(sp.MatrixSymbol) or isinstance(expression, sp.MatrixBase):
         result = expression.diff(variable)
@@ -122,6 +128,7 @@ def _partial(node: sp.Expr, place: int) -> sp.Expr:
     return sp.S.Zero if isinstance(node, sp.sign) else node.fdiff(place + 1)
 
 
+@lru_cache(maxsize=2_000)
 def _smooth_where(expression: sp.Expr, variable: sp.Expr) -> list[Power]:
     kinks = []
     for node in nodes_in(expression):
@@ -134,6 +141,7 @@ def _smooth_where(expression: sp.Expr, variable: sp.Expr) -> list[Power]:
     return [Power(kink, MINUS_ONE) for kink in kinks if kink.has(variable)]
 
 
+@lru_cache(maxsize=50_000)
 def powers_in(expression: sp.Expr) -> list[Power]:
     """The powers and logarithms that must be defined for the expression to be."""
     if isinstance(expression, (sp.Piecewise, sp.MatrixExpr, *BINDERS)):
@@ -295,7 +303,7 @@ def _with_admitted_sides(problem: Problem) -> Problem:
         side = "+" if signs <= NONNEGATIVE else "-" if signs <= NONPOSITIVE else "+-"
         return sp.Limit(expression, variable, point, side)
 
-    return problem.rewritten(lambda part: rebuilt(part, admitted))
+    return problem.rewritten(lambda part: rebuilt(part, admitted, (sp.Limit,)))
 
 
 def _renamed(node: sp.Expr) -> sp.Expr:

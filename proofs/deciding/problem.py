@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import sympy as sp
 
@@ -37,11 +38,24 @@ def nodes_in(*expressions: sp.Basic) -> list[sp.Basic]:
     return list(seen)
 
 
-def rebuilt(expression: sp.Expr, rule: Rewrite) -> sp.Expr:
-    """The expression with the rule applied to each node, innermost first."""
+@lru_cache(maxsize=200_000)
+def _kinds_in(node: sp.Basic) -> frozenset[type]:
+    return frozenset({type(node)}).union(*map(_kinds_in, node.args))
+
+
+@lru_cache(maxsize=200_000)
+def contains(node: sp.Basic, kinds: tuple[type, ...]) -> bool:
+    """As SymPy's ``has``, but remembered, since edits of a formula share most of their nodes."""
+    return any(issubclass(each, kinds) for each in _kinds_in(node))
+
+
+def rebuilt(expression: sp.Expr, rule: Rewrite, kinds: tuple[type, ...] = (sp.Basic,)) -> sp.Expr:
+    """The expression with the rule applied, innermost first, wherever it has these kinds of node."""
     done: dict[sp.Basic, sp.Basic] = {}
 
     def visit(node: sp.Basic) -> sp.Basic:
+        if not contains(node, kinds):
+            return node
         if node not in done:
             arguments = tuple(map(visit, node.args))
             done[node] = rule(node if arguments == node.args else node.func(*arguments))
@@ -50,6 +64,7 @@ def rebuilt(expression: sp.Expr, rule: Rewrite) -> sp.Expr:
     return visit(expression)
 
 
+@lru_cache(maxsize=10_000)
 def names_in(relation: Relation) -> frozenset[str]:
     """The names of its symbols, families, matrices and unknown functions."""
     nodes = nodes_in(*parts_of(relation))
@@ -68,7 +83,8 @@ class Problem:
         return (self.goal, *self.assumptions)
 
     def nodes(self, *kinds: type) -> list[sp.Expr]:
-        every = nodes_in(*(part for relation in self.relations for part in parts_of(relation)))
+        parts = (part for relation in self.relations for part in parts_of(relation))
+        every = nodes_in(*(part for part in parts if contains(part, kinds)))
         return [node for node in every if isinstance(node, kinds)]
 
     def rewritten(self, rewrite: Rewrite) -> "Problem":

@@ -3,14 +3,15 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from functools import cached_property
 
 import mpmath
 import sympy as sp
 
 from kmenta.errors import InputError
 from kmenta.proofs.deciding.decision import decide
-from kmenta.proofs.deciding.edits import Edit, Editor, Slot
-from kmenta.proofs.deciding.enclosures import middle
+from kmenta.proofs.deciding.edits import Edit, Editor, Slot, number_text
+from kmenta.proofs.deciding.enclosures import Value, middle
 from kmenta.proofs.deciding.problem import Problem
 from kmenta.proofs.deciding.screen import Screen
 from kmenta.proofs.reading.pieces import split
@@ -49,10 +50,7 @@ class _RepairSearch:
         self._characters, self._proofs = MOST_CHARACTERS, MOST_FAILED_PROOFS
 
     def tiers(self) -> Iterator[Iterable[Edit]]:
-        for place, edits in enumerate(self._editor.tiers()):
-            yield edits
-            if place == 2:
-                yield filter(None, map(self._solved, self._editor.slots()))
+        return self._editor.tiers(self._solved)
 
     def repairs(self, edits: Iterable[Edit]) -> Iterator[Repair]:
         for edit in edits:
@@ -97,11 +95,11 @@ class _RepairSearch:
         return self._screen.passes(statement)
 
     def _solved(self, slot: Slot) -> Edit | None:
-        """The number that closes the gap, if the gap is a ratio of two linear functions of it."""
+        """What closes the gap, if the gap is a ratio of two linear functions of it."""
         with mpmath.workdps(40):
             gaps = []
             for probe in PROBES:
-                statement = self._statement(self._editor.applied(edit := slot(Fraction(probe))))
+                statement = self._statement(self._editor.applied(edit := slot(str(probe))))
                 if statement is None or self._characters < 0:
                     return None
                 if (gap := self._screen.gap(statement)) is None:
@@ -112,10 +110,21 @@ class _RepairSearch:
             if not sum(weights):
                 return None
             root = (a * weights[0] + b * weights[1] + c * weights[2]) / sum(weights)
-            if not 1e-6 < root < 1e9:
+            if not 1e-6 < abs(root) < 1e9:
                 return None
-            value = Fraction(str(root)).limit_denominator(1_000)
-            return slot(value) if abs(middle(value) - root) < 1e-25 * root else None
+            number = Fraction(str(abs(root))).limit_denominator(1_000)
+            for text, value in (*self._factor_values, (number_text(number), number)):
+                if abs(middle(value) - root) < 1e-25 * abs(root):
+                    return slot(text)
+            return None
+
+    @cached_property
+    def _factor_values(self) -> list[tuple[str, Value]]:
+        statements = ((text, self._statement(f"{text} = 0")) for text in self._editor.factors())
+        values = (
+            (text, statement and self._screen.gap(statement)) for text, statement in statements
+        )
+        return [(text, value) for text, value in values if value is not None]
 
 
 def _spelling(text: str) -> str:
