@@ -17,7 +17,7 @@ class Regressors:
         fixed = [predetermined] if isinstance(predetermined, str) else predetermined
         fixed = [] if fixed is None else [str(name) for name in fixed]
         for name in fixed:
-            require_choice("input, for --predetermined,", name, sample.input_names)
+            require_choice("--predetermined input", name, sample.input_names)
         trend = [] if sample.time is None else [sample.time]
         self.sample = sample
         self.predetermined = [name for name in sample.input_names if name in fixed]

@@ -129,7 +129,7 @@ def _box(
             "Combine some, or name some in --predetermined."
         )
     for name in bounds:
-        require_choice("variable input, for --bounds,", name, names)
+        require_choice("variable input for --bounds", name, names)
     common = _checked("--correlation", correlation)
     return {n: _checked(f"--bounds for {n}", bounds[n]) if n in bounds else common for n in names}
 

@@ -66,7 +66,7 @@ def test_a_denominator_of_zero_gives_no_estimate(method):
 @pytest.mark.parametrize(
     "method, data, options, message",
     [
-        ("ils", DATA, {"predetermined": ["X3"]}, "no input.*'X3'"),
+        ("ils", DATA, {"predetermined": ["X3"]}, "no --predetermined input 'X3'"),
         ("hoch", DATA, {"predetermined": ["X1", "X2"]}, "Every input is predetermined"),
         ("klein", DATA, {"prices": None}, "--shares"),
         ("klein", DATA, {"shares": ["X1", "X2"], "prices": [1, 1]}, "not both"),
