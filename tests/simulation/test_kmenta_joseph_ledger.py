@@ -15,4 +15,4 @@ def test_every_equation_and_table_has_an_entry():
 def test_the_paper_numbers_nothing_else(shared):
     text = (shared / "papers/kmenta-joseph1963.txt").read_text()
     assert set(re.findall(r"(?<!\w)\((\d+[ab]?)\)", text)) <= EQUATIONS
-    assert {f"Table {number}" for number in re.findall(r"TABLE ([IVX]+)", text)} == TABLES
+    assert {f"Table {number}" for number in re.findall(r"TABLE\W+([IVX]+)", text)} == TABLES
