@@ -69,7 +69,8 @@ class SeriesFit:
         review.diagnostics["order"] = self.regression.order
         for check in (self._convergence, self._truncation, self._identification, self._units):
             check(review)
-        for name in ("translog", "overidentification"):
+        noisy = self.final.rss > 1e-24 * self.regression.sample.nobs  # or the tests see rounding
+        for name in ("translog", "overidentification") if noisy else ():
             if name in review.tests and (pvalue := review.tests[name].pvalue) < 0.01:
                 review.warnings.append(
                     f"The data reject the hypothesis '{review.tests[name].null}' "
