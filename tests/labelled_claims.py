@@ -2,6 +2,7 @@
 
 A heading ``# ...`` clears the context; ``assume:``, ``define:`` and ``given:`` set one part of it,
 with `` ; `` between entries; ``true:``, ``false:`` and ``void:`` are claims in that context.
+A ``hard:`` claim is true, and beyond the exact methods so far.
 """
 
 from collections.abc import Callable
@@ -15,7 +16,7 @@ from kmenta.proofs.reading.reader import Reader
 
 FOLDER = Path(__file__).parent / "deciding" / "claims"
 LISTS = ("economics", "traps", "fresh_1")
-RIGHT_VERDICT = {"true": "proved", "false": "refuted", "void": "error"}
+RIGHT_VERDICT = {"true": "proved", "hard": "proved", "false": "refuted", "void": "error"}
 
 
 @dataclass(frozen=True)

@@ -62,18 +62,18 @@ class Editor:
             text = _joined(_joined(before, new), after)
         return text
 
-    def tiers(self, solved: Callable[[Slot], Edit | None]) -> Iterator[Iterator[Edit]]:
-        """Kinds of edit, the likeliest first. ``solved`` finds what should fill a slot."""
-        yield self._signs()
-        yield self._numbers()
-        yield self._known_marks()
-        yield self._deletions()
-        yield filter(None, map(solved, self._slots()))
-        yield self._exponents()
-        yield self._symbols()
-        yield self._brackets()
-        yield self._marks()
-        yield self._insertions()
+    def edits(self, solved: Callable[[Slot], Edit | None]) -> Iterator[Edit]:
+        """The likeliest first. ``solved`` finds what should fill a slot."""
+        yield from self._signs()
+        yield from self._numbers()
+        yield from self._known_marks()
+        yield from self._deletions()
+        yield from self._exponents()
+        yield from filter(None, map(solved, self._slots()))
+        yield from self._symbols()
+        yield from self._brackets()
+        yield from self._marks()
+        yield from self._insertions()
 
     def factors(self) -> list[str]:
         """What may have been dropped from a term."""

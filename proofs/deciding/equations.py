@@ -107,14 +107,16 @@ class _Equation:
         ]
 
     def _of_degree(self, degree: int) -> list[tuple[sp.Symbol, list[sp.Expr]]]:
-        """Each symbol in which it has this degree, with the coefficients; integers last."""
+        """Each symbol in which it has this degree, with the coefficients; the freest first."""
         tower, found = self._tower, []
+        inequalities = (fact.expression for fact in self._others.facts if fact.signs != ZERO)
+        bounded = frozenset().union(*map(symbols_in, inequalities))
         for symbol, (index, *others) in self._unknowns():
             parts = by_powers(self._factors[0], index)
             if not others and tower.generators[index].meaning == symbol and max(parts) == degree:
                 row = [tower.expression(parts.get(k, tower.ring.zero)) for k in range(degree + 1)]
                 size = sum(sum(monomial) + 1 for monomial in parts[degree])
-                found.append(((bool(symbol.is_integer), size), symbol, row))
+                found.append(((bool(symbol.is_integer), symbol in bounded, size), symbol, row))
         return [(symbol, row) for _, symbol, row in sorted(found, key=lambda each: each[0])]
 
     def _grouped(self, indices: list[int]) -> list[tuple[sp.Expr, sp.Expr]]:

@@ -21,6 +21,7 @@ from kmenta.proofs.deciding.equations import by_sign, solved_parts
 from kmenta.proofs.deciding.families import for_each_member, with_families_defined
 from kmenta.proofs.deciding.inequalities import is_positive
 from kmenta.proofs.deciding.obstacles import NeedSign, Undefined, Unsupported
+from kmenta.proofs.deciding.polynomials import Factored, Polynomial
 from kmenta.proofs.deciding.preparation import BINDERS, has_bound, index_symbols
 from kmenta.proofs.deciding.problem import Problem
 from kmenta.proofs.deciding.region import Fact, Region
@@ -90,6 +91,8 @@ def prove(problem: Problem) -> Attempt:
     if goal.operator != "=":
         sides = (goal.left, goal.right, *(fact.expression for fact in region.facts))
         region = region.where(*cauchy_schwarz(sp.Tuple(*sides), region)) or region
+    elif _restates_a_given(goal.left - goal.right, region):
+        return Attempt(cases=1)
     piecewise = bool(problem.nodes(sp.Piecewise)) and not problem.nodes(*BINDERS)
     pending = [solved_parts(region)]
     while pending and len(attempt.unproved) < MOST_FAILURES:
@@ -113,6 +116,21 @@ def prove(problem: Problem) -> Attempt:
                 attempt.unproved.append(case)
                 attempt.obstacle = str(obstacle)
     return attempt
+
+
+def _restates_a_given(gap: sp.Expr, region: Region) -> bool:
+    """Whether the gap has every factor that can make some given equation hold. It spares cases."""
+    equations = [fact.expression for fact in region.facts if fact.signs == ZERO]
+    tower = Tower(region, [], [gap, *equations] if equations else [])
+    own, *given = tower.optional_forms or [None]
+    if own is None:
+        return False
+
+    def zeros(form: Factored) -> set[Polynomial]:
+        above = (factor for factor, power in form.split().factors.items() if power > 0)
+        return {factor for factor in above if 0 in region.signs(tower.expression(factor))}
+
+    return not own or any(zeros(form) <= zeros(own) for form in given if form)
 
 
 def _early(side: sp.Expr, region: Region) -> sp.Expr:

@@ -368,7 +368,7 @@ def _digest(
         for factor, power in form.factors.items()
         if power < 0 or 0 not in signs
     }
-    pending = [each for each in stated if each[1] <= NONNEGATIVE or each[1] <= NONPOSITIVE]
+    pending = [each for each in stated if each[1] not in (ANY, ZERO, NONZERO)]
     pending.sort(key=lambda each: len(each[0].factors))
     facts: Facts = ()
     for form, signs in [*pending, *(each for each in pending if len(each[0].factors) > 1)]:
@@ -383,5 +383,5 @@ def _digest(
         strict = 0 not in signs or all(factor in nonzero for factor in form.factors)
         fact = (rest, Strength.STRICT if strict else Strength.WEAK)
         if not rest.is_ground and fact not in facts:
-            facts += (fact, (-rest, Strength.WEAK)) if signs == ZERO else (fact,)
+            facts += (fact,)
     return facts, nonzero

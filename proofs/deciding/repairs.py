@@ -1,9 +1,10 @@
 """Searches the small edits of a refuted formula for those that make it provable."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 
 import mpmath
 import sympy as sp
@@ -20,23 +21,17 @@ from kmenta.proofs.verdict import Repair, Verdict
 
 MOST_REPAIRS, MOST_FAILED_PROOFS = 3, 12
 MOST_CHARACTERS = 200_000  # of edited formulas read: a bound on the work that needs no clock
+CHARACTERS_FOR_OTHERS = 12_000  # once there is one repair
 PROBES = (2, 3, 5)
 
 
 def find_repairs(formula: str, read: Callable[[str], Statement]) -> Iterator[Repair]:
-    """Proved edits of a refuted formula, all of the likeliest kind that has any.
+    """Proved edits of a refuted formula, the likeliest first.
 
     ``read`` gives the statement of a formula in the claim's own context, or raises InputError.
     """
     search = _RepairSearch(formula, read)
-    for edits in search.tiers():
-        count = 0
-        for count, repair in enumerate(search.repairs(edits), start=1):
-            yield repair
-            if count == MOST_REPAIRS:
-                break
-        if count:
-            return
+    return islice(search.repairs(), MOST_REPAIRS)
 
 
 class _RepairSearch:
@@ -49,11 +44,8 @@ class _RepairSearch:
         self._offered: list[Statement] = []
         self._characters, self._proofs = MOST_CHARACTERS, MOST_FAILED_PROOFS
 
-    def tiers(self) -> Iterator[Iterable[Edit]]:
-        return self._editor.tiers(self._solved)
-
-    def repairs(self, edits: Iterable[Edit]) -> Iterator[Repair]:
-        for edit in edits:
+    def repairs(self) -> Iterator[Repair]:
+        for edit in self._editor.edits(self._solved):
             if self._characters < 0 or self._proofs < 0:
                 return
             text = self._editor.applied(edit)
@@ -64,6 +56,7 @@ class _RepairSearch:
             if statement and self._is_worth_proving(statement, spelling):
                 if decide(statement).verdict == Verdict.PROVED:
                     self._offered.append(statement)
+                    self._characters = min(self._characters, CHARACTERS_FOR_OTHERS)
                     yield Repair(text, self._editor.applied(edit, marked=True), edit.change)
                 else:
                     self._proofs -= 1

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import cycle, islice
 from random import Random
 from typing import Any
@@ -48,13 +49,17 @@ class Search:
         goal = instance.goals[0]
         outline = replace(goal, powers=()) if instance.abbreviations else goal
         self.region = region_of(Problem(outline, tuple(instance.assumptions)))
-        self._samplers = self._samplers_of(self.region)
+        self._generic = self._samplers_of(self.region, 1)
         self._costly = any(side.has(*BINDERS) for side in (goal.left, goal.right))
+
+    @cached_property
+    def _samplers(self) -> list[Sampler]:
+        return self._samplers_of(self.region)
 
     @property
     def is_empty(self) -> bool:
         """Whether the instance is proved to have no points."""
-        return not self._samplers
+        return not self._generic
 
     @property
     def is_finite(self) -> bool:
@@ -62,7 +67,7 @@ class Search:
 
     def quickly(self) -> None:
         self._draw(
-            self._samplers, QUICK, tries=6 * len(QUICK), enough=3 if self._costly else len(QUICK)
+            self._generic, QUICK, tries=6 * len(QUICK), enough=3 if self._costly else len(QUICK)
         )
 
     def for_any_point(self) -> None:
@@ -78,8 +83,8 @@ class Search:
         if not self._costly:
             self._downhill()
 
-    def _samplers_of(self, region: Region | None) -> list[Sampler]:
-        return [Sampler(part, self._symbols) for part in islice(solved_parts(region), MOST_PARTS)]
+    def _samplers_of(self, region: Region | None, most: int = MOST_PARTS) -> list[Sampler]:
+        return [Sampler(part, self._symbols) for part in islice(solved_parts(region), most)]
 
     def _where_false(self) -> Iterator[Region | None]:
         """Where an inequality fails: by a margin, and by being an equality."""
