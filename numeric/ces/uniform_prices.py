@@ -73,7 +73,7 @@ def _require_three_disturbances(curve: Curve) -> None:
     moments = curve.log_products
     if np.linalg.det(moments) <= 1e-14 * moments.diagonal().prod():
         raise EstimationError(
-            f"{curve.sample.output_name} is an exact Cobb-Douglas function of the inputs. The "
+            f"{curve.sample.output_name} is exactly linear in the inputs, in logarithms. The "
             "system is identified by three disturbances, and these data have only two. "
             "Choose --method kmenta or nls."
         )
@@ -154,7 +154,7 @@ class _Fit:
         own = minimise(Likelihood(self.curve, self.behaviour), point, search.BOX)
         for name, stop in search.rivals(self.curve, self.behaviour).items():
             diagnostics[f"rho_by_ml_with_{name.replace('-', '_')}"] = float(stop.point[2])
-            if (gain := own.value - stop.value) > _DECISIVE:
+            if not own.failure and (gain := own.value - stop.value) > _DECISIVE:
                 warnings.append(
                     f"The data favour --variant {name}, whose log-likelihood is higher by "
                     f"{gain:.3g} with rho = {stop.point[2]:.3g}. If firms behave that way, these "
