@@ -1,4 +1,4 @@
-"""Checks one claim, with no limits of its own: the runner calls it in a process that it can stop."""
+"""Checks one claim. The limits are the runner's, which calls this in a worker process."""
 
 import time
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""A correction that a file itself gives, once proved, is the repair of the claim that it corrects."""
+"""A correction that a file itself gives is, once proved, the repair of its claim."""
 
 import re
 from collections.abc import Sequence

@@ -79,8 +79,8 @@ def _refuse_eaten_backslashes(key: str, texts: object) -> None:
 def _limits(seconds: float, megabytes: int) -> Limits:
     if not 0 < seconds <= 1e6:
         raise InputError(f"--time-limit is {seconds}. Give seconds, above 0 and up to a million.")
-    if megabytes < 128:
-        raise InputError(f"--memory-limit is {megabytes}. Give at least 128 megabytes.")
+    if megabytes < 100:
+        raise InputError(f"--memory-limit is {megabytes}. Give at least 100 megabytes.")
     return Limits(seconds, int(megabytes))
 
 

@@ -33,7 +33,8 @@ def main() -> None:
 
     with suppress(EOFError, BrokenPipeError):
         while True:
-            _check(*pickle.load(sys.stdin.buffer), send)
+            entry, limits = pickle.load(sys.stdin.buffer)
+            _check(entry, limits, send)
             send(None)
 
 

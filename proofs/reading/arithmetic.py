@@ -1,4 +1,4 @@
-"""Sums, products and powers of numbers and matrices, refusing shapes that differ and giant numbers."""
+"""Sums, products and powers, refusing matrices that do not conform and giant numbers."""
 
 from collections.abc import Sequence
 from math import log10

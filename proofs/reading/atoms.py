@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -31,6 +32,7 @@ from kmenta.proofs.statement import odd_root
 if TYPE_CHECKING:
     from kmenta.proofs.reading.meaning import Meaning
 
+_LABEL = re.compile(r"\((\d+|[a-z])\)|\d?[A-Z]{2,}")
 ONE = Token("NUMBER", "1")
 _RELATIONS = {"=": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 _MISPLACED = {
@@ -48,7 +50,8 @@ def factor_value(meaning: Meaning, factor: Syntax, scope: Scope) -> sp.Expr:
         if labelled and _is_a_name(meaning, labelled, atom, scope):
             rest = with_children(factor, [atom, *factor.children[2:]])
             return with_scripts(meaning, lambda s: meaning.named(labelled, atom, s), rest, scope)
-        _require_no_label(factor.children[1])
+        if atom.value != Name("e"):
+            _require_no_label(factor.children[1])
     return with_scripts(meaning, lambda s: _atom_value(meaning, atom, s), factor, scope)
 
 
@@ -62,11 +65,25 @@ def _is_a_name(meaning: Meaning, name: Name, at: Syntax, scope: Scope) -> bool:
 
 
 def _require_no_label(script: Syntax) -> None:
-    inside = bare_atom(script.children[1]) if kind(script) == "above" else None
-    if inside is not None and kind(inside) == "group" and script.children[0].value.startswith("("):
-        if bare_atom(inside) is not None and kind(bare_atom(inside)) in ("NUMBER", "NAME"):
-            cause = "Is this a power or a label? Drop the brackets, or list the name under names."
-            raise Unreadable(cause, inside)
+    """x^{(1)} and b^{OLS} are seldom powers."""
+    if kind(script) == "above" and _LABEL.fullmatch(script.children[0].value):
+        cause = (
+            r"Is this a power or a label? Write \cdot or \text{...}, or list the name under names."
+        )
+        raise Unreadable(cause, script.children[1])
+
+
+def _require_no_transpose(meaning: Meaning, value: sp.Expr, script: Syntax) -> None:
+    """In X^T, with a T that is used for nothing else, X must be a matrix that was not declared."""
+    capitals = all(symbol.name[0].isupper() for symbol in value.free_symbols)
+    is_number = value.is_number or value.has(sp.exp) or value.as_coeff_Add()[0] != 0
+    if (
+        capitals
+        and not is_number
+        and Name("T") not in meaning.context.known | meaning.outside_exponents
+    ):
+        cause = r"If this is a transpose, declare the matrix: X \in \mathbb{R}^{n \times k}."
+        raise Unreadable(f"{cause} If it is a power, list T under names.", script)
 
 
 def with_scripts(meaning: Meaning, base: calculus.Body, factor: Syntax, scope: Scope) -> sp.Expr:
@@ -95,11 +112,16 @@ def _scripted(meaning: Meaning, value: sp.Expr, script: Syntax, scope: Scope) ->
         if of_matrices and script.children[0].value in ("T", "-T", r"-\top"):
             value = references.transposed(value)
             return value if script.children[0].value == "T" else meaning.power(value, -1, script)
+        if script.children[0].value == "T" and Name("T") not in scope.values:
+            _require_no_transpose(meaning, value, script)
         return meaning.power(value, meaning.value(script.children[1], scope), script)
     if kind(script) == "PRIME":
         return references.transposed(value) if of_matrices else _primed(meaning, value, script)
     if kind(script) == "BANG":
         return sp.factorial(functions.modest(value, script))
+    if kind(script) == "SIDE" and script == "+":
+        meaning.note("(x)^+ is the positive part, max(x, 0).")
+        return sp.Max(arithmetic.scalar(value, script), 0)
     if kind(script) == "PERCENT" and value.is_Rational:
         return value / 100
     if kind(script) == "below" and value.is_Matrix:

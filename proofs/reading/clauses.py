@@ -32,11 +32,13 @@ _TESTS |= {">": operator.gt, ">=": operator.ge}
 
 @dataclass(frozen=True)
 class Chain:
-    """``a < b <= c``, with its signs."""
+    """``a < b <= c``, with its signs. An explanation follows "where", and may define a name."""
 
     sides: tuple[Syntax, ...]
     signs: tuple[Syntax, ...]
     source: str
+    is_explanation: bool = False
+    is_range: bool = False  # part of what i = 1, ..., n comes to
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ def read_line(text: str, lexicon: Lexicon) -> Line:
 def line_of(clauses: Syntax, source: str = "") -> Line:
     stated: list[Chain] = []
     conditions: list[Chain] = []
-    family, target = Family(), stated
+    family, target, explains = Family(), stated, False
     with pointing_into(source):
         for separator, run in _runs(clauses):
             if separator is not None and kind(separator) == "IMPLIES":
@@ -108,7 +110,8 @@ def line_of(clauses: Syntax, source: str = "") -> Line:
                     conditions += _chains(run[:1], source)[0] if len(run) > 1 else []
                     run, target = (run[1:], stated) if len(run) > 1 else (run, conditions)
             chains, ranges = _chains(run, source, names_alone=target is conditions)
-            target += chains
+            explains = separator == "where" or (explains and kind(separator) == "BREAK")
+            target += [replace(chain, is_explanation=explains) for chain in chains]
             family |= ranges
         family, stated = family.absorb(stated)
         family, conditions = family.absorb(conditions)
@@ -227,7 +230,7 @@ def _add_range(
 ) -> None:
     names = [bare_name(index) for index in indices]
     dots = next((i for i, value in enumerate(written) if _is_dots(value)), None)
-    values = [_literal(value) for value in written[:dots]]
+    values: list[sp.Expr] = [_literal(value) for value in written[:dots]]
     if None in names or None in values or not values:
         raise Unreadable("Write a range as r = 1, 2 or i = 1, ..., n.", chain.signs[0])
     if dots is not None:
@@ -252,8 +255,8 @@ def _open_range(
         made
         for index in indices
         for made in (
-            Chain((index, whole[2]), (whole[1],), chain.source),
-            Chain((first, index, *last), (at_most,) * (1 + len(last)), chain.source),
+            Chain((index, whole[2]), (whole[1],), chain.source, is_range=True),
+            Chain((first, index, *last), (at_most,) * (1 + len(last)), chain.source, is_range=True),
         )
     ]
 
@@ -287,7 +290,9 @@ def _literal(node: Syntax) -> sp.Expr | None:
 
 
 def _satisfies(member: Member, chain: Chain) -> bool:
-    values = [member.get(bare_name(side) or Name(""), _literal(side)) for side in chain.sides]
+    values: list[sp.Expr] = [
+        member.get(bare_name(side) or Name(""), _literal(side)) for side in chain.sides
+    ]
     for (left, right), sign in zip(pairwise(values), chain.signs, strict=True):
         if sign != "!=" and not (left.is_number and right.is_number):
             raise Unreadable("These indices are labels, which have no order.", sign)

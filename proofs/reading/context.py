@@ -1,4 +1,4 @@
-"""The context of a claim: its assumptions, definitions and index family, parsed but not evaluated."""
+"""The context of a claim: assumptions, definitions and indices, parsed but not evaluated."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,7 @@ from kmenta.proofs.reading.definitions import (
     over_family,
 )
 from kmenta.proofs.reading.derived import Derived
-from kmenta.proofs.reading.faults import Unreadable, pointing_into, span
+from kmenta.proofs.reading.faults import Unreadable, pointing_into
 from kmenta.proofs.reading.moments import moment_at
 from kmenta.proofs.reading.names import Name
 from kmenta.proofs.reading.scanner import Lexicon
@@ -80,14 +80,31 @@ class Context:
             self._add(setting)
         self._settle()
 
-    def under(self, family: Family, conditions: Sequence[Chain]) -> "Context":
-        """This context, with what a formula adds after "for" or "where"."""
+    def under(self, line: Line, functions: Sequence[Name]) -> "Context":
+        """This context, with what a formula adds after "for" or "where", and unknown functions."""
         context = copy(self)
-        context.family = self.family | family
+        context.family = self.family | line.family
         context.assumptions, context.declared = list(self.assumptions), list(self.declared)
-        context.assumptions += [(chain, Family()) for chain in conditions]
+        context.declared += [(Definition(f, "", (Name("x"),)), Family()) for f in functions]
+        for chain in line.conditions:
+            with pointing_into(chain.source):
+                named = defined_by(chain) if chain.is_explanation else []
+            context.declared += [(definition, Family()) for definition in named]
+            context.assumptions += [] if named else [(chain, Family())]
         context._settle()
         return context
+
+    def implied_functions(self, formula: Syntax) -> tuple[Name, ...]:
+        """The undefined f of f'(x), where neither f nor f' ever stands without a bracket."""
+        uses = [*self._uses, *_uses_in(formula)]
+        alone = {_unprimed(name) for name, use in uses if use == "alone"}
+        called = {name for name, use in uses if use != "alone"}
+        found = {
+            _unprimed(name)
+            for name, use in uses
+            if "'" in name.marks and (use == "of a name" or _unprimed(name) in called)
+        }
+        return tuple(sorted(found - alone - self.known, key=str))
 
     def _add(self, setting: Setting) -> None:
         for text in setting.names:
@@ -105,14 +122,15 @@ class Context:
             self._define(self._line(text), own)
 
     def _line(self, text: str) -> Line:
+        """In "x_i > 0, i = 1, ..., n" the range adds nothing: it holds for every i."""
         line = read_line(text, self.lexicon)
-        if line.conditions and any(set(c.signs) != {r"\in"} for c in line.conditions):
-            condition = next(c for c in line.conditions if set(c.signs) != {r"\in"})
-            if line.chains and not _bounds_an_index(condition, line):
+        stated = [chain for chain in line.chains if not chain.is_range]
+        for condition in line.conditions if stated else ():
+            if not condition.is_range:
                 with pointing_into(text):
                     cause = "A condition cannot stand here. Assume it by itself, or use cases."
                     raise Unreadable(cause, condition.sides[0])
-        return replace(line, chains=line.chains + line.conditions)
+        return replace(line, chains=tuple(stated) or line.chains + line.conditions)
 
     def _clauses(self, text: str) -> list[Syntax]:
         return [child for child in parse(text, self.lexicon).children if kind(child) != "COMMA"]
@@ -168,15 +186,10 @@ class Context:
         trees += [d.body for d, _ in self.declared if d.body is not None]
         self.mentioned = self.known | {name for tree in trees for name in names_in(tree)}
         self.moments = {name for tree in trees for name in _moments_in(tree)}
+        self._uses = [use for tree in trees for use in _uses_in(tree)]
+        self.has_derived = any(definition.derived for definition, _ in self.declared)
         self.has_matrices = any(True for tree in trees for _ in tree.find_data("matrix"))
         self.memberships = list(_memberships(self.assumptions, self.family))
-
-
-def _bounds_an_index(condition: Chain, line: Line) -> bool:
-    """Whether this is the 1 <= i <= n that i = 1, ..., n comes to."""
-    return len({span(sign) for sign in condition.signs}) == 1 and any(
-        other.signs == (r"\in",) and other.sides[0] in condition.sides for other in line.conditions
-    )
 
 
 def _subjects(chain: Chain) -> list[Name]:
@@ -207,3 +220,19 @@ def _memberships(
                     raise Unreadable("Only a name can be said to be in this set.", chain.sides[0])
             for each in over_family(Definition(name, chain.source), shared | family):
                 yield each.name, items[0], chain.source
+
+
+def _unprimed(name: Name) -> Name:
+    return replace(name, marks=tuple(m for m in name.marks if m != "'")) if name.marks else name
+
+
+def _uses_in(tree: Syntax) -> Iterator[tuple[Name, str]]:
+    """Each name, and whether it stands "alone", or before a bracket "of a name" or "of more"."""
+    tokens: list[Syntax] = [*tree.scan_values(lambda _: True), "", "", ""]
+    for place, token in enumerate(tokens[:-3]):
+        if token.type == "NAME":
+            simple = tokens[place + 3] == ")" and tokens[place + 2].type == "NAME"
+            yield (
+                token.value,
+                "alone" if tokens[place + 1] != "(" else "of a name" if simple else "of more",
+            )

@@ -1,5 +1,6 @@
 """Definitions, and finding the one that gives a name its meaning."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -50,10 +51,11 @@ def definition_of(left: Syntax, source: str) -> Definition | None:
         atom = bare_atom(items[1])
         in_brackets = atom is not None and kind(atom) == "group" and brackets(atom) != "||"
         name = bare_name(atom if in_brackets else items[1])
-        return name and Definition(name, source, is_logarithm=True)
-    if (moment := moment_at(items, {})) and moment[1] == len(items):
-        if head(items[0]) == "MOMENT" or not _is_parameter_list(items[1]):
-            return Definition(moment[0], source)
+        return Definition(name, source, is_logarithm=True) if name else None
+    moment, length = moment_at(items, {}) or (None, 0)
+    is_moment = moment and (head(items[0]) == "MOMENT" or not _is_parameter_list(items[1]))
+    if moment and is_moment and length == len(items):
+        return Definition(moment, source)
     name = labelled_name(items[0]) or bare_name(items[0])
     if name and len(items) == 1:
         return Definition(name, source)
@@ -103,16 +105,12 @@ def over_family(definition: Definition, family: Family) -> Iterator[Definition]:
 
 
 def _stem_at(stem: str, indices: dict[str, sp.Expr]) -> str:
-    """A moment's name holds the subscripts of its argument."""
-    import re
+    """A moment's name holds the subscripts of its argument, as Var(a_{r}) does."""
 
-    def with_values(subscript: re.Match[str]) -> str:
-        return re.sub(r"(?<![\\\w])[a-z]+|(?<=\d)[a-z]+", _values, subscript[0])
+    def filled(subscript: re.Match[str]) -> str:
+        return "".join(str(indices.get(character, character)) for character in subscript[0])
 
-    def _values(letters: re.Match[str]) -> str:
-        return "".join(str(indices.get(letter, letter)) for letter in letters[0])
-
-    return re.sub(r"_\{[^{}]*\}", with_values, stem) if stem.startswith(r"\operatorname") else stem
+    return re.sub(r"_\{[\w,]+\}", filled, stem) if stem.startswith(r"\operatorname") else stem
 
 
 class Definitions:
@@ -167,9 +165,7 @@ def _reaches(
         if not bound and not labels <= {*"ijkmnstNT"}:
             return False
         if any(mentions(definition.body, label) for label in labels - set(values)):
-            cause = (
-                f"The definition of {definition.name.latex} uses this index too. Define it apart."
-            )
+            cause = f"{definition.name.latex} is defined with this index. Define this apart."
             raise Unreadable(cause, at)
         step = value if value.is_Integer else value - sp.Symbol(letter)
         if (recursive or shifted) and not (step.is_Integer and step >= 0):

@@ -1,4 +1,4 @@
-"""Recognises Leibniz's notation: ∂²Y/∂K∂L, d ln Y/d ln K and d/dx, in a fraction or with a slash."""
+"""Recognises Leibniz's notation: ∂²Y/∂K∂L, d ln Y/d ln K and d/dx, stacked or with a slash."""
 
 from __future__ import annotations
 
@@ -112,7 +112,8 @@ def _variables(meaning: Meaning, written: Leibniz, scope: Scope) -> list[calculu
     for items in written.below:
         last, times = items[-1], 1
         labelled = labelled_name(last) in meaning.context.known
-        if order != len(written.below) and not labelled and kind(last.children[-1]) == "above":
+        counts = order != len(written.below) or (stated is not None and order == 1)
+        if counts and not labelled and kind(last.children[-1]) == "above":
             times = _order(meaning, last.children[-1].children[1], scope)
             items = [*items[:-1], with_children(last, last.children[:-1])]
         variables += [_variable(meaning, items, scope)] * times

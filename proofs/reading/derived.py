@@ -1,10 +1,12 @@
 """Names that stand for formulas of ``kmenta derive``, so that a claim is held against the model."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy as sp
 
+from kmenta.derive import Derivation, Formula, derive
 from kmenta.errors import InputError, suggestion
 from kmenta.proofs.reading.vocabulary import ACCENTS, GREEK
 
@@ -19,9 +21,7 @@ class Derived:
     names: tuple[tuple[str, str], ...]
     symbols: tuple[tuple[str, str], ...]
 
-    def derivation(self):  # type: ignore[no-untyped-def]
-        from kmenta.derive import derive
-
+    def derivation(self) -> Derivation:
         return derive(self.topic, order=self.order, inputs=self.inputs)
 
     def formula(self, reference: str) -> sp.Expr:
@@ -47,7 +47,7 @@ class Derived:
         """What the paper writes for one of the topic's symbols."""
         return dict(self.symbols).get(symbol) or _latex_of(symbol)
 
-    def _require_known_symbols(self, formulas) -> None:  # type: ignore[no-untyped-def]
+    def _require_known_symbols(self, formulas: Sequence[Formula]) -> None:
         known = {str(symbol) for formula in formulas for symbol in formula.value.free_symbols}
         for symbol, _ in self.symbols:
             if symbol not in known:

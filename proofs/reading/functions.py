@@ -106,7 +106,7 @@ def special(
     ):
         return None
     if name.latex in ("O", r"\mathcal{O}", "o"):
-        return LittleO if name.latex == "o" else BigO  # type: ignore[no-any-return]
+        return LittleO if name.latex == "o" else BigO
     if name.stem in ("O", "o") and name.letters & {"p", "P"}:
         raise Unreadable("Orders in probability are not supported.", group)
     if name.latex == r"\Gamma":

@@ -1,19 +1,23 @@
 """Evaluates a syntax tree in a context, to SymPy."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import zip_longest
 
 import sympy as sp
 
-from kmenta.proofs.reading import arithmetic, atoms, calculus, limits, references, terms
+from kmenta.proofs.reading import arithmetic, atoms, limits, references, series, terms
 from kmenta.proofs.reading.clauses import Member
 from kmenta.proofs.reading.context import Context
 from kmenta.proofs.reading.definitions import Definition
 from kmenta.proofs.reading.faults import Unreadable, pointing_into
 from kmenta.proofs.reading.names import Name
 from kmenta.proofs.reading.scope import Scope
-from kmenta.proofs.reading.syntax import Syntax, kind, listed, only_expression, parse
+from kmenta.proofs.reading.syntax import Syntax, kind, listed, only_expression, parse, spelling
 from kmenta.proofs.statement import Power, logarithm_of
+
+_READ_BY_USE = {*"EOonNT", r"\Gamma", r"\Phi", r"\phi", r"\varphi", r"\mathcal{O}"}
 
 
 class Meaning:
@@ -31,6 +35,7 @@ class Meaning:
         self.sum_indices: set[str] = set()
         self.written: set[Name] = set()  # the names in the formula,
         self.standing_alone: set[Name] = set()  # and those of them that no bracket follows
+        self.outside_exponents: set[Name] = set()  # or that are not just a whole exponent
         self.from_matrices: set[sp.Expr] = set()  # numbers such as x'x, which may be transposed
         self.has_matrices = context.has_matrices
         self._values: dict[object, tuple[sp.Expr, list[Power]]] = {}
@@ -60,13 +65,53 @@ class Meaning:
                     f"{cause} define the function or list it under functions.", others[0]
                 )
         written, signs = node.children[::2], node.children[1::2]
-        calculus.require_clear_reach(written, scope)
-        values = [self.product(written[0].children, scope)]
+        series.require_clear_reach(written, scope)
+        values = [self._term(written[0], scope)]
         for sign, term in zip(signs, written[1:], strict=True):
             terms.require_visible_grouping(term.children, negated=sign == "-")
-            value = self.product(term.children, scope)
+            value = self._term(term, scope)
             values.append(-value if sign == "-" else value)
         return arithmetic.add(values, signs) if signs else values[0]
+
+    def _term(self, term: Syntax, scope: Scope) -> sp.Expr:
+        """Remembered, since the search for repairs reads the same terms hundreds of times."""
+        return self._remembered(
+            (spelling(term), scope.key), lambda: self.product(term.children, scope)
+        )
+
+    def _remembered(self, key: object, evaluate: Callable[[], sp.Expr]) -> sp.Expr:
+        if key not in self._values:
+            with self.apart() as powers:
+                self._values[key] = evaluate(), powers
+        value, powers = self._values[key]
+        self.powers += dict.fromkeys(powers)
+        return value
+
+    def survey(self, tokens: list[Syntax]) -> None:
+        """Note how a formula uses its names, on which the meaning of a few letters depends."""
+        before = self._usage()
+        names = [
+            (t.value, after) for t, after in zip_longest(tokens, tokens[1:]) if t.type == "NAME"
+        ]
+        self.written = {name for name, _ in names}
+        self.standing_alone = {
+            name for name, after in names if after is None or after.type != "OPEN"
+        }
+        raised = Counter(token.value for token in tokens if token.type == "CARET")
+        counts = Counter(name for name, _ in names)
+        self.outside_exponents = {name for name in counts if counts[name] > raised[name.latex]}
+        self.has_matrices |= any(token.type == "BEGIN" for token in tokens)
+        if self._usage() != before:
+            self._values.clear()
+
+    def _usage(self) -> object:
+        special = {name for name in self.written if name.stem in _READ_BY_USE}
+        return (
+            special,
+            special & self.standing_alone,
+            special & self.outside_exponents,
+            self.has_matrices,
+        )
 
     def number(self, node: Syntax, scope: Scope) -> sp.Expr:
         return arithmetic.scalar(self.value(node, scope), node)
@@ -142,19 +187,14 @@ class Meaning:
     def expand(self, definition: Definition, scope: Scope, at: Syntax) -> sp.Expr:
         """The value of a definition; ``scope`` holds those of its parameters and indices."""
         key = definition, scope.key
-        if key not in self._values:
-            if key in self._expanding or len(self._expanding) > limits.NESTING:
-                cause = f"{definition.name.latex} is defined by way of itself, or too deeply."
-                raise Unreadable(f"{cause} State such an equation under given.", at)
-            self._expanding.append(key)
-            try:
-                with self.apart() as powers:
-                    self._values[key] = self._body(definition, scope), powers
-            finally:
-                self._expanding.pop()
-        value, powers = self._values[key]
-        self.powers += dict.fromkeys(powers)
-        return value
+        if key in self._expanding or len(self._expanding) > limits.NESTING:
+            cause = f"{definition.name.latex} is defined by way of itself, or too deeply."
+            raise Unreadable(f"{cause} State such an equation under given.", at)
+        self._expanding.append(key)
+        try:
+            return self._remembered(key, lambda: self._body(definition, scope))
+        finally:
+            self._expanding.pop()
 
     def _body(self, definition: Definition, scope: Scope) -> sp.Expr:
         if definition.derived:

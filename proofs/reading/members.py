@@ -1,7 +1,7 @@
 """Makes x_1, x_n and the x_i of a sum members of one family, throughout a statement."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import sympy as sp
@@ -20,26 +20,9 @@ def unified(statement: Statement, names: Mapping[sp.Expr, Name]) -> Statement:
     everything = expressions_in(statement.relations + statement.assumptions)
     present = everything.atoms(sp.Symbol, sp.Indexed, sp.Sum, sp.Product)
     changes = _members({each: names[each] for each in present if each in names})
-    counts = [
-        bounds
-        for each in present
-        if isinstance(each, sp.Sum | sp.Product)
-        for bounds in each.limits
-    ]
-    whole = {
-        s.name
-        for each in [*counts, *(m.indices for m in changes.values())]
-        for s in sp.Tuple(*each).free_symbols
-        if s.is_Symbol
-    }
-    whole -= {bounds[0].name for bounds in counts} - {
-        s.name for b in counts for s in sp.Tuple(*b[1:]).atoms(sp.Symbol)
-    }
-    whole |= {symbol.name for symbol in present if symbol.is_Symbol and symbol.is_integer} - {
-        b[0].name for b in counts
-    }
-    for symbol in present:
-        if symbol.is_Symbol and symbol.name in whole and not symbol.is_integer and symbol in names:
+    whole = _whole_numbers(present, changes.values())
+    for symbol in present & names.keys():
+        if symbol.is_Symbol and symbol.name in whole:
             changes.setdefault(symbol, sp.Symbol(symbol.name, integer=True))
     if UNSIZED_IDENTITY in present:
         changes[UNSIZED_IDENTITY] = sp.Symbol("I", real=True)
@@ -49,6 +32,16 @@ def unified(statement: Statement, names: Mapping[sp.Expr, Name]) -> Statement:
         tuple(_changed(relation, changes) for relation in statement.relations),
         tuple(_changed(relation, changes) for relation in statement.assumptions),
     )
+
+
+def _whole_numbers(present: set[sp.Expr], members: Iterable[sp.Indexed]) -> set[str]:
+    """The names in bounds, subscripts and sizes. An index leaves a free name like it alone."""
+    ranges = [r for each in present if isinstance(each, sp.Sum | sp.Product) for r in each.limits]
+    counts = sp.Tuple(*(index for member in members for index in member.indices)).atoms(sp.Symbol)
+    counts |= {each for each in present if each.is_Symbol and each.is_integer}
+    counts -= {index for index, _, _ in ranges}
+    counts |= sp.Tuple(*(bound for each in ranges for bound in each[1:])).atoms(sp.Symbol)
+    return {symbol.name for symbol in counts}
 
 
 def _members(names: dict[sp.Expr, Name]) -> dict[sp.Expr, sp.Indexed]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy as sp
 
@@ -28,13 +28,13 @@ class Name:
     def latex(self) -> str:
         """The one spelling of the name, which is also the name of its symbol."""
         parts = [_part_text(part) for part in self.subscript]
-        simple = all(part.is_Symbol or len(str(part)) == 1 for part in self.subscript)
+        simple = all(p.is_Symbol or len(_part_text(p)) == 1 for p in self.subscript)
         below = latex_run(parts) if simple else ",".join(parts)
         primes = "'" * self.marks.count("'")
         above = latex_run([mark for mark in self.marks if mark != "'"])
         return self.stem + primes + (below and f"_{{{below}}}") + (above and f"^{{{above}}}")
 
-    @property
+    @cached_property
     def letters(self) -> set[str]:
         """The labels and indices in the subscript."""
         return {symbol.name for part in self.subscript for symbol in part.free_symbols}
@@ -126,6 +126,7 @@ def _run_parts(atoms: list[str]) -> list[sp.Expr]:
     return parts
 
 
+@lru_cache(maxsize=4096)
 def _part_text(part: sp.Expr) -> str:
     if not part.is_Add:
         return str(part)

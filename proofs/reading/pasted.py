@@ -86,7 +86,7 @@ def script_sign(character: str) -> str:
 
 def as_latex(character: str) -> str:
     """The LaTeX of one character, or the character itself where there is none."""
-    if character.isascii() or character in TWINS:
+    if character.isascii() or len(character) > 1 or character in TWINS:
         return character
     if character in _LATEX:
         return _LATEX[character]

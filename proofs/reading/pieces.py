@@ -33,7 +33,7 @@ _INVISIBLE = commands(
 ) | {"$"}
 _WITH_INVISIBLE_ARGUMENT = commands(
     "label tag color textcolor phantom vphantom hphantom hspace vspace intertext shortintertext"
-    " overset underset stackrel"
+    " overset underset stackrel begin{alignat} begin{alignedat}"
 )
 _LAYOUT = re.compile(
     r"\\(begin|end)\{(align(ed)?(at)?|flalign|split|gather(ed)?|multlined?|equation|eqnarray)\}"
@@ -93,6 +93,9 @@ def _in_latex(text: str) -> Iterator[Piece]:
     position = 0
     while match := _PIECE.match(text, position):
         latex, position = match[0], match.end()
+        if latex.isascii() and text[position : position + 1].isascii():
+            yield Piece(latex if len(latex) < 2 else _one_spelling(latex), match.start(), position)
+            continue
         if sign := pasted.script_sign(latex[0]):
             while position < len(text) and pasted.script_sign(text[position]) == sign:
                 position += 1
@@ -140,9 +143,11 @@ def _visible(pieces: list[Piece]) -> Iterator[Piece]:
         piece, index = pieces[index], index + 1
         text = piece.text
         following = pieces[index].text if index < len(pieces) else ""
-        if text.isspace() or text in _SPACES:
+        if text.isalnum() and not (spaced or side):
+            yield piece
+        elif text.isspace() or text in _SPACES:
             spaced = True
-        elif text in _WITH_INVISIBLE_ARGUMENT or text.startswith(r"\begin{align") and "at}" in text:
+        elif text in _WITH_INVISIBLE_ARGUMENT:
             index = argument_end(pieces, index)
         elif size := _SIZE.fullmatch(text):
             side = size[1] or {"l": "left", "r": "right"}.get(size[2], "")

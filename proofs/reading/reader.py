@@ -8,9 +8,9 @@ from itertools import pairwise
 import sympy as sp
 
 from kmenta.proofs.reading import arithmetic
-from kmenta.proofs.reading.clauses import Chain, Family, Line, Member, line_of
+from kmenta.proofs.reading.clauses import Chain, Line, Member, line_of
 from kmenta.proofs.reading.context import Context, Setting, lexicon_for
-from kmenta.proofs.reading.faults import Unreadable, pointing_into, span
+from kmenta.proofs.reading.faults import Unreadable, pointing_into
 from kmenta.proofs.reading.meaning import Meaning
 from kmenta.proofs.reading.members import expressions_in, unified
 from kmenta.proofs.reading.names import Name
@@ -28,7 +28,7 @@ from kmenta.proofs.reading.syntax import (
     sole_term,
     tokens_in,
 )
-from kmenta.proofs.statement import Relation, Statement
+from kmenta.proofs.statement import BigO, LittleO, Relation, Statement
 
 _LOWER_BOUNDS = {"+": ">=", "++": ">", "-": "<=", "--": "<"}
 _LOWER_BOUNDS |= {">0": ">", r"\ge0": ">=", r"\geq0": ">=", "0": ">="}
@@ -50,9 +50,12 @@ class Reader:
         with pointing_into(formula):
             try:
                 tree = parse(formula, self._context.lexicon)
-                line = _with_trailing_conditions(line_of(tree, formula), self._context)
-                reading = self._reading_under(line)
+                line, approaches = _without_approaches(line_of(tree, formula))
+                line = _with_trailing_conditions(line, self._context)
+                reading = self._reading_under(line, self._context.implied_functions(tree))
                 statement = reading.statement(line, tree, self._tolerance)
+                for approach in approaches:
+                    reading.require_vanishing(statement, approach)
             except RecursionError:
                 raise Unreadable(
                     "This is nested too deeply. Define its parts by name.", 0
@@ -60,15 +63,29 @@ class Reader:
         self.notes = list(reading.meaning.notes)
         return statement
 
-    def _reading_under(self, line: Line) -> "_Reading":
+    def _reading_under(self, line: Line, functions: tuple[Name, ...]) -> "_Reading":
         extras = (*line.family.constraints, *line.conditions)
-        key = tuple(line.family.ranges.items()), tuple((c.sides, c.signs) for c in extras)
+        key = (
+            tuple(line.family.ranges.items()),
+            tuple((c.sides, c.signs) for c in extras),
+            functions,
+        )
         if key not in self._readings:
-            context = (
-                self._context.under(line.family, line.conditions) if any(key) else self._context
-            )
+            context = self._context.under(line, functions) if any(key) else self._context
             self._readings[key] = _Reading(context)
+            for name in functions:
+                self._readings[key].meaning.note(f"{name.latex} is any smooth function.")
         return self._readings[key]
+
+
+def _without_approaches(line: Line) -> tuple[Line, list[Chain]]:
+    """Takes "as x → 0" off the end of an expansion."""
+    approaches = [c for c in line.chains[1:] + line.conditions if c.signs == (r"\to",)]
+    chains, conditions = (
+        tuple(chain for chain in each if all(chain is not a for a in approaches))
+        for each in (line.chains, line.conditions)
+    )
+    return Line(chains, line.family, conditions), approaches
 
 
 def _with_trailing_conditions(line: Line, context: Context) -> Line:
@@ -103,7 +120,9 @@ class _Reading:
     def statement(self, line: Line, tree: Syntax, tolerance: str) -> Statement:
         if not line.chains:
             raise Unreadable("This states nothing. Write an equation or inequality.", 0)
-        self._survey(tree)
+        tokens = list(tree.scan_values(lambda _: True))
+        self.meaning.survey(tokens)
+        self._differentials = [after for t, after in pairwise([*tokens, None]) if t == "d"]
         assumptions = self._assumptions
         relations: dict[object, Relation] = {}
         for member in self.context.family.members():
@@ -114,17 +133,17 @@ class _Reading:
         if all(r.tolerance is not None and not expressions_in((r,)).free_symbols for r in claimed):
             return Statement(claimed)  # a table may print values outside the assumed region
         assumed = tuple(dict.fromkeys([*assumptions, *self._instances(claimed)]))
-        return unified(Statement(claimed, assumed), self.meaning.names)
+        statement = Statement(claimed, assumed)
+        is_plain = not (self.meaning.sum_indices or self.meaning.has_matrices)
+        return statement if is_plain else unified(statement, self.meaning.names)
 
-    def _survey(self, tree: Syntax) -> None:
-        tokens = list(tree.scan_values(lambda _: True))
-        names = [(t.value, after) for t, after in pairwise([*tokens, None]) if t.type == "NAME"]
-        self.meaning.written = {name for name, _ in names}
-        self.meaning.standing_alone = {
-            name for name, after in names if after is None or after.type != "OPEN"
-        }
-        self.meaning.has_matrices |= any(token.type == "BEGIN" for token in tokens)
-        self._differentials = [a for name, a in names if name == Name("d")]
+    def require_vanishing(self, statement: Statement, approach: Chain) -> None:
+        """A remainder is taken where its gauge vanishes, and "as x → a" must say the same."""
+        variable, point = (self.meaning.number(side, Scope()) for side in approach.sides)
+        remainders = expressions_in(statement.relations).atoms(BigO, LittleO)
+        if not remainders or any(r.args[0].subs(variable, point) != 0 for r in remainders):
+            cause = r"This can only follow an O(...) that vanishes there. Write a limit with \lim."
+            raise Unreadable(cause, approach.signs[0])
 
     def _claimed(
         self, line: Line, member: Member, scope: Scope, tolerance: str
@@ -158,7 +177,7 @@ class _Reading:
 
     @cached_property
     def _assumptions(self) -> dict[Relation, tuple[Chain, Scope]]:
-        found = {}
+        found: dict[Relation, tuple[Chain, Scope]] = {}
         for chain, family in self.context.assumptions:
             for member in (self.context.family | family).members():
                 scope = self.meaning.with_member(Scope(), member)
@@ -175,6 +194,8 @@ class _Reading:
         """What is assumed of x_i holds of the x_1 and x_2 that the claim speaks of."""
         names = self.meaning.names
         letters = {"i", "j"} | self.meaning.sum_indices
+        if not any(name.letters & letters for name in self.context.mentioned):
+            return
         used = [names[s] for s in expressions_in(claimed).atoms(sp.Symbol) if s in names]
         used = sorted((name for name in used if name.subscript), key=str)
         for relation, (chain, scope) in self._assumptions.items() if used else ():
@@ -218,7 +239,7 @@ class _Reading:
         ends = [self._side(end, scope) for end in listed(within)]
         if len(ends) != 2 or len(items[0].children) > 1 or brackets(within)[0] not in "([":
             raise Unreadable("An interval has two ends, as in (0, 1].", within)
-        opener, closer = brackets(within)
+        opener, _, closer = within.children
         bounds = [
             _related(ends[0], sign.update(value="<" if opener == "(" else "<="), subject),
             _related(subject, sign.update(value="<" if closer == ")" else "<="), ends[1]),

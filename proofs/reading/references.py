@@ -18,7 +18,6 @@ from kmenta.proofs.reading.syntax import Syntax
 if TYPE_CHECKING:
     from kmenta.proofs.reading.meaning import Meaning
 
-_TIME = Name("t")
 _CONSTANTS = {Name("e"): (sp.E, "e is Euler's number."), Name(r"\pi"): (sp.pi, "π is 3.14159...")}
 _DECLARE = r"Declare it, as in assume = ['X \in \mathbb{R}^{n \times k}'], or define its entries."
 
@@ -132,16 +131,29 @@ def _derivative(meaning: Meaning, name: Name, at: Syntax, scope: Scope) -> sp.Ex
         meaning.note(f"{name.latex} is a derivative of {function[0].name.latex}.")
         return apply(meaning, function, None, at)
     for shorter, letters in _underived(name):
-        dotted = shorter.stem != name.stem
-        if dotted and name not in meaning.context.known and defined(meaning, shorter, at, scope):
-            path = value_of(meaning, shorter, at, scope.with_variable(_TIME, meaning.symbol(_TIME)))
-            if path.has(meaning.symbol(_TIME)):
-                meaning.note(f"{name.latex} is a derivative by t.")
-                by = [calculus.Variable(_TIME, at)] * len(letters)
-                return calculus.derivative(
-                    meaning, lambda s, n=shorter: value_of(meaning, n, at, s), by, scope
-                )  # type: ignore[misc]
+        is_dotted = shorter.stem != name.stem
+        is_partial = shorter.subscript != name.subscript and "t" not in letters
+        if is_dotted or (is_partial and name not in meaning.context.mentioned):
+            value = _implied_derivative(meaning, name, shorter, letters, at, scope)
+            if value is not None:
+                return value
     return None
+
+
+def _implied_derivative(
+    meaning: Meaning, name: Name, whole: Name, letters: list[str], at: Syntax, scope: Scope
+) -> sp.Expr | None:
+    """Y_K and Ẏ, where Y is defined by a formula in K or t and they are not defined."""
+    defines = meaning.context.definitions.by_name
+    if name in meaning.context.known or whole not in defines or meaning.is_being_defined(whole):
+        return None
+    with meaning.apart():
+        value = value_of(meaning, whole, at, Scope())
+    if value.is_Matrix or not set(letters) <= {str(symbol) for symbol in value.free_symbols}:
+        return None
+    meaning.note(f"{name.latex} is a derivative of {whole.latex}.")
+    by = [calculus.Variable(Name(letter), at) for letter in letters]
+    return calculus.derivative(meaning, lambda s: value_of(meaning, whole, at, s), by, scope)
 
 
 def _declared_matrix(meaning: Meaning, name: Name, at: Syntax, _: Scope) -> sp.Expr | None:
@@ -176,7 +188,7 @@ def transposed(value: sp.Expr) -> sp.Expr:
 
 def _matrix_named(meaning: Meaning, name: Name, at: Syntax, scope: Scope) -> sp.Expr | None:
     """The value of ``name`` if it is a matrix, or a number that came from matrices."""
-    if not meaning.has_matrices or meaning.is_being_defined(name):
+    if not (meaning.has_matrices or meaning.context.has_derived) or meaning.is_being_defined(name):
         return None
     with meaning.apart() as powers:
         value = value_of(meaning, name, at, scope)

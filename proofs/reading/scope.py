@@ -1,6 +1,7 @@
 """The names that are bound at a place in a formula."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import sympy as sp
 
@@ -21,7 +22,7 @@ class Scope:
     summed: frozenset[sp.Symbol] = frozenset()
     varying: frozenset[Name] = frozenset()
 
-    @property
+    @cached_property
     def key(self) -> object:
         return frozenset(self.values.items()), frozenset(self.indices.items()), self.varying
 

@@ -37,7 +37,7 @@ def parse(text: str, lexicon: Lexicon = Lexicon()) -> Syntax:  # noqa: B008
     """The tree of ``text``, whose tokens know their places in it."""
     with pointing_into(text):
         try:
-            return _parser().parse(tokenize(text, lexicon))  # type: ignore[arg-type]
+            return _parser().parse(tokenize(text, lexicon))
         except UnexpectedToken as fault:
             token = fault.token
             if "DIFFERENTIAL" in fault.expected and token.type in ("$END", "RELATION", "CLOSE"):
@@ -128,3 +128,12 @@ def only_expression(clauses: Syntax) -> Syntax:
     if [kind(child) for child in clauses.children] != ["sum"]:
         raise Unreadable("One expression is needed here, with no relation or comma.", clauses)
     return clauses.children[0]
+
+
+def spelling(node: Syntax) -> str:
+    """The same for parts that read the same, wherever they stand."""
+    if isinstance(node, Token):
+        return f"{node.type} {node}"
+    if not hasattr(node.meta, "spelling"):
+        node.meta.spelling = f"({' '.join(map(spelling, node.children))})"
+    return str(node.meta.spelling)

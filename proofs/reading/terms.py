@@ -3,11 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from kmenta.proofs.reading import arithmetic, atoms, calculus, derivatives, functions, references
+from kmenta.proofs.reading import (
+    arithmetic,
+    atoms,
+    calculus,
+    derivatives,
+    functions,
+    references,
+    series,
+)
 from kmenta.proofs.reading.definitions import labelled_name
 from kmenta.proofs.reading.faults import Unreadable, span
 from kmenta.proofs.reading.moments import moment_at
@@ -36,6 +45,7 @@ _OPERATORS = ("FUNCTION", "SERIES", "LIMIT", "integral")
 def product(meaning: Meaning, rest: list[Syntax], scope: Scope) -> sp.Expr:
     """The value of a term. Like the functions below, it uses ``rest`` up from the front."""
     require_visible_grouping(rest, negated=False)
+    _require_no_cross_product(meaning, rest, scope)
     first = rest[0]
     factors = [
         _evaluation(meaning, rest, scope)
@@ -79,6 +89,25 @@ def require_visible_grouping(items: Sequence[Syntax], *, negated: bool) -> None:
                 raise Unreadable(r"Is this a mixed number or a product? Write + or \cdot.", item)
 
 
+def _require_no_cross_product(meaning: Meaning, items: list[Syntax], scope: Scope) -> None:
+    """X'X is no product of two numbers."""
+    names = [item.children[0] if head(item) == "NAME" else None for item in items]
+    for first, second in pairwise(names):
+        if (
+            first
+            and second
+            and first.value.marks == ("'",)
+            and second.value.marked("'") == first.value
+        ):
+            with meaning.apart():
+                is_number = meaning.named(first.value, first, scope).is_Symbol
+            if is_number and first.value not in meaning.context.known:
+                cause = (
+                    r"If this is a transpose, declare the matrix: X \in \mathbb{R}^{n \times k}."
+                )
+                raise Unreadable(f"{cause} If not, list {first} under names.", first)
+
+
 def _is_number(node: Syntax) -> bool:
     atom = bare_atom(node) if kind(node) in ("factor", "group") else None
     return atom is not None and kind(atom) == "NUMBER"
@@ -107,23 +136,16 @@ def _unit(meaning: Meaning, rest: list[Syntax], scope: Scope) -> sp.Expr:
         return value
     factor = rest.pop(0)
     if written := derivatives.in_fraction(factor):
-        return (
-            atoms.with_scripts(
-                meaning, lambda s: _derivative(meaning, written, list(rest), s), factor, scope
-            )
-            if written.operand
-            else _operator(meaning, written, factor, rest, scope)
-        )
+        return _stacked(meaning, written, factor, rest, scope)
     if head(factor) == "FUNCTION":
         return _function(meaning, factor, rest, scope)
     if head(factor) in ("SERIES", "LIMIT"):
         return _binding(meaning, factor, rest, scope)
     if head(factor) == "integral" and rest and kind(factor.children[0].children[-3]) != "sum":
         raise Unreadable("Put the dx at the end of the integral.", rest[0])
-    if head(factor) == "NAME" and rest and _is_bracket(rest[0]):
-        if (value := _call(meaning, factor, rest, scope)) is not None:
-            return value
-    return atoms.factor_value(meaning, factor, scope)
+    may_be_call = head(factor) == "NAME" and rest and _is_bracket(rest[0])
+    value = _call(meaning, factor, rest, scope) if may_be_call else None
+    return atoms.factor_value(meaning, factor, scope) if value is None else value
 
 
 def _is_bracket(item: Syntax) -> bool:
@@ -137,21 +159,25 @@ def _require_operand(operator: Syntax, rest: list[Syntax]) -> None:
 
 def _binding(meaning: Meaning, factor: Syntax, rest: list[Syntax], scope: Scope) -> sp.Expr:
     _require_operand(factor, rest)
-    length = calculus.operand_length(factor, rest)
+    length = series.operand_length(factor, rest)
     operand, rest[:] = rest[:length], rest[length:]
     if head(factor) == "LIMIT":
         return calculus.limit(meaning, factor, operand, scope)
     if factor.children[0] == r"\prod" and kind(operand[-1]) == "factor" and len(operand) > 2:
-        indices = {name.latex for name in calculus.indices_of(factor, operand)}
+        indices = {name.latex for name in series.indices_of(factor, operand)}
         used = {s for name in names_in(operand[-1]) for s in (name.latex, *name.letters)}
         if kind(operand[-2]) in ("SLASH", "TIMES") and not indices & used:
             raise Unreadable("Is this within the product or after it? Add brackets.", operand[-1])
-    return calculus.series(meaning, factor, operand, scope)
+    return series.value_of(meaning, factor, operand, scope)
 
 
-def _operator(
+def _stacked(
     meaning: Meaning, written: derivatives.Leibniz, factor: Syntax, rest: list[Syntax], scope: Scope
 ) -> sp.Expr:
+    if written.operand:
+        return atoms.with_scripts(
+            meaning, lambda s: derivatives.value_of(meaning, written, s), factor, scope
+        )
     scripts_of(factor, set())
     return _derivative(meaning, written, rest, scope)
 
@@ -194,14 +220,12 @@ def _function(meaning: Meaning, factor: Syntax, rest: list[Syntax], scope: Scope
     bracket = rest.pop(0)
     group = bracket.children[0]
     inside = sole_term(group)
+    is_unclear = name in ("ln", "tr") or (brackets(group) == "{}" and name != "exp")
     if brackets(group) == "{}" and len(inside) == 1 and _is_bracket(inside[0]):
         group = inside[0].children[0] if len(inside[0].children) == 1 else group
-    elif len(bracket.children) > 1 and not (
-        name in ("exp", "max", "min") or meaning.context.lexicon.plain
-    ):
-        if name in ("ln", "tr") or brackets(group) == "{}":
-            cause = rf"Does this act before \{name} or after? Write \{name}(x^2) or (\{name} x)^2."
-            raise Unreadable(cause, bracket.children[1])
+    elif len(bracket.children) > 1 and is_unclear and not meaning.context.lexicon.plain:
+        cause = rf"Does this act before \{name} or after? Write \{name}(x^2) or (\{name} x)^2."
+        raise Unreadable(cause, bracket.children[1])
 
     def value(inner: Scope) -> sp.Expr:
         arguments = [meaning.value(argument, inner) for argument in listed(group)]

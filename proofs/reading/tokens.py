@@ -102,6 +102,8 @@ class _Level:
             is_side = self.relation == r"\to" and not following.text
             terminal = "SIDE" if is_side else "SIGN" if self.after_value else "UNARY"
             self._add(terminal, text, piece.start, is_value=is_side)
+        elif text == ":" and any(token.type == "CONDITION" for token in self.tokens):
+            self._add("COMMA", text, piece.start, is_value=False)
         elif text in words.RELATIONS:
             self._add("RELATION", words.RELATIONS[text], piece.start, is_value=False)
         elif text == "*" and not piece.spaced and following.spaced and following.text in "+-=)":
@@ -109,9 +111,7 @@ class _Level:
         elif text == "!" and (
             following.text == "!" or (following.text, following.spaced) == ("=", 0)
         ):
-            raise Unreadable(
-                rf"!{following.text} is ambiguous. Use brackets, a space or \ne.", piece.start
-            )
+            raise Unreadable(rf"!{following.text} is unclear. Use brackets or \ne.", piece.start)
         elif text in _LINKS or text in _OPERATORS:
             self._add((_LINKS | _OPERATORS)[text], text, piece.start, is_value=False)
         elif text in _VALUES:
@@ -125,7 +125,9 @@ class _Level:
             self._braced_remark()
         elif text in _SETS and self.relation == r"\in":
             self._set(Name(_SETS[text]), piece.start)
-        elif text != "." or following.text not in ("", "}", *words.GAPS) and not self._at_closer():
+        elif text != "." or (
+            following.text not in ("", "}", *words.GAPS) and not self._at_closer()
+        ):
             raise Unreadable(_why_unknown(text), piece.start)
 
     def _gap(self) -> None:
@@ -302,10 +304,8 @@ class _Level:
         self.tokens += self._inner(below)
         if differential:
             if (
-                self.scanner.at_name()
-                and self.scanner.peek().text != "d"
-                or self.scanner.peek().text == "("
-            ):
+                self.scanner.at_name() and self.scanner.peek().text != "d"
+            ) or self.scanner.peek().text == "(":
                 raise Unreadable("Put the dx at the end of the integral.", differential[0].start)
             self.integrals -= 1
             self.tokens += self._inner(differential, integrals=1)[1:-1]

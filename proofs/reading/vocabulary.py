@@ -72,19 +72,15 @@ MOMENTS = _spellings(
 NUMBER_SETS = frozenset(rf"\mathbb{{{letter}}}" for letter in "RZN")
 DOTS = commands("dots ldots cdots dotsc dotsb dotsm vdots ddots") | {"..."}
 IMPLIES = commands("implies Rightarrow Longrightarrow")
-CONDITIONS = frozenset(
-    ["for", "for all", "for any", "for every", "for each", "if", "when", "whenever", "where"]
-    + ["with", "given", "provided", "provided that"]
-)
+CONDITIONS = {"for", "for all", "for any", "for every", "for each", "if", "when", "whenever"}
+CONDITIONS |= {"where", "as", "with", "given", "provided", "provided that"}
 OTHERWISE = frozenset(["otherwise", "else", "elsewhere"])
 
 CLOSER_OF = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", "|": "|", r"\|": r"\|"}
 CLOSER_OF |= {r"\lfloor": r"\rfloor", r"\lceil": r"\rceil", ".": "|"}
 CLOSERS = frozenset(CLOSER_OF.values()) - {"|", r"\|"}
-MATRICES = frozenset(
-    ["matrix", "pmatrix", "bmatrix", "Bmatrix", "vmatrix", "smallmatrix", "array"]
-    + ["psmallmatrix", "bsmallmatrix", "cases", "dcases"]
-)
+MATRICES = {"matrix", "pmatrix", "bmatrix", "Bmatrix", "vmatrix", "smallmatrix", "array"}
+MATRICES |= {"psmallmatrix", "bsmallmatrix", "cases", "dcases"}
 GAPS = commands("quad qquad \\") | {"&"}
 
 _IN_PARTS = "State each case as a claim of its own."

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from kmenta.proofs.reading.entries import Entry
 from kmenta.proofs.report import Report
+from kmenta.proofs.reports.relations import plain_name
 from kmenta.proofs.results import Result
 from kmenta.proofs.verdict import Verdict
 
@@ -28,8 +29,9 @@ class Cells(NamedTuple):
         ] + failed
 
     @property
-    def verdict(self) -> str:
-        return status(min(self.off, key=bool, default=self.results[0]))
+    def worst(self) -> Result:
+        """The cell that speaks for the table: one that fails, else one refuted as expected."""
+        return min(self.off, key=bool, default=self.results[0])
 
     @property
     def summary(self) -> str:
@@ -39,7 +41,8 @@ class Cells(NamedTuple):
 
 def parts(report: Report) -> Iterator[Result | Cells]:
     for table, results in groupby(report, lambda result: result.entry.table):
-        yield from [Cells(list(results))] if table else results
+        own = list(results)
+        yield from [Cells(own)] if table else own
 
 
 def status(result: Result) -> str:
@@ -59,8 +62,16 @@ def heading(entry: Entry) -> str:
     return f"{name} ({', '.join(places)})" if places else name
 
 
-def printed_number(cell: Result) -> str:
-    return cell.entry.formula.rpartition(" ")[2].replace("\\", "")
+def cell_row(cell: Result) -> tuple[str, str, str, str]:
+    """A cell's place, its printed and computed values, and its verdict."""
+    printed = cell.entry.formula.rpartition(" ")[2].replace("\\", "")
+    return plain_name(cell.entry.cell), printed, cell.value or cell.reason, status(cell)
+
+
+def remarks(result: Result) -> list[str]:
+    """What the file says of a claim, and the conventions by which it was read."""
+    own = [result.entry.note, result.entry.consequence]
+    return [*filter(None, own), *map(plain_name, result.notes)]
 
 
 def totals(report: Report) -> str:

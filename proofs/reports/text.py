@@ -2,7 +2,7 @@
 
 from kmenta.output import printable
 from kmenta.proofs.report import Report
-from kmenta.proofs.reports.outline import Cells, heading, parts, printed_number, status, totals
+from kmenta.proofs.reports.outline import Cells, cell_row, heading, parts, status, totals
 from kmenta.proofs.reports.relations import plain_name
 from kmenta.proofs.results import Result
 from kmenta.proofs.verdict import Counterexample, Verdict
@@ -19,8 +19,10 @@ def render(report: Report, *, details: bool = False) -> str:
         brief = not details and len(list(parts(own))) >= _BRIEF_FROM
         lines.append(printable(document.title))
         for part in parts(own):
-            is_table = isinstance(part, Cells)
-            lines.append(_table(part, details) if is_table else claim_text(part, brief, details))  # type: ignore[arg-type]
+            if isinstance(part, Cells):
+                lines.append(_table(part, details))
+            else:
+                lines.append(claim_text(part, brief=brief, whole=details))
         for entry in own.unchecked if not brief else ():
             lines.append(
                 printable(f"{'-':<10} {heading(entry)}: {entry.kind}. {entry.reason}".strip())
@@ -31,7 +33,7 @@ def render(report: Report, *, details: bool = False) -> str:
     )
 
 
-def claim_text(result: Result, brief: bool = False, whole: bool = False) -> str:
+def claim_text(result: Result, *, brief: bool = False, whole: bool = False) -> str:
     remark = status(result).removeprefix(result.verdict).strip(", ")
     title = f"{result.verdict:<10} {heading(result.entry)}" + (remark and f", {remark}")
     if result.verdict == Verdict.ERROR:
@@ -69,10 +71,7 @@ def counterexample_text(example: Counterexample) -> str:
 
 
 def _table(cells: Cells, details: bool) -> str:
-    verdict = cells.verdict.split()[0].rstrip(",")
-    lines = [f"{verdict:<10} {heading(cells.results[0].entry)}: {cells.summary}"]
-    for cell in cells.printed if details else cells.off:
-        outcome = f"computed {cell.value}" if cell.value else cell.reason
-        found = f"{plain_name(cell.entry.cell)}: printed {printed_number(cell)}, {outcome}"
-        lines += f"{'':<11}{found} ({status(cell)})".split("\n")
+    lines = [f"{cells.worst.verdict:<10} {heading(cells.worst.entry)}: {cells.summary}"]
+    for place, printed, computed, verdict in map(cell_row, cells.printed if details else cells.off):
+        lines += f"{'':<11}{place}: printed {printed}, computed {computed} ({verdict})".split("\n")
     return "\n".join(map(printable, lines))
