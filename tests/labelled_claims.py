@@ -15,7 +15,7 @@ from kmenta.proofs.reading import reader_for
 from kmenta.proofs.reading.reader import Reader
 
 FOLDER = Path(__file__).parent / "deciding" / "claims"
-LISTS = ("economics", "traps", "fresh_1")
+LISTS = ("economics", "traps", "fresh_1", "fresh_2")
 RIGHT_VERDICT = {"true": "proved", "hard": "proved", "false": "refuted", "void": "error"}
 
 

@@ -15,7 +15,7 @@ from kmenta.proofs.deciding.problem import contains, rebuilt
 from kmenta.proofs.deciding.region import Fact, Region, in_order
 from kmenta.proofs.deciding.smoothness import by_bases, require_smooth
 from kmenta.proofs.deciding.sums import multiplied_out, summed
-from kmenta.proofs.deciding.unknown_functions import Jet, jet
+from kmenta.proofs.deciding.unknown_functions import Jet, jet, value_symbol
 
 INDEX = sp.Symbol(f"{BOUND_MARK}i", integer=True)
 TAYLOR_TERMS = 4
@@ -99,20 +99,6 @@ def with_sums_expanded(node: sp.Limit, region: Region) -> sp.Expr:
                 *(w * (x - point) ** k / sp.factorial(k) for k, w in enumerate(weights))
             )
     return sp.Limit(body.xreplace(rule), x, point, direction)
-
-
-def value_symbol(node: sp.Expr) -> sp.Symbol:
-    """The symbol for a member of a family, or for an unknown function at a point."""
-    if isinstance(node, sp.Indexed):
-        return sp.Symbol(
-            f"{{{node.base.name}}}_{{{','.join(map(_shown, node.indices))}}}", real=True
-        )
-    return sp.Symbol(f"{type(node).__name__}({', '.join(map(_shown, node.args))})", real=True)
-
-
-def _shown(argument: sp.Expr) -> str:
-    tidied = sp.expand(argument, power_base=False, power_exp=False, log=False)
-    return str(sp.latex(tidied, symbol_names={each: each.name for each in tidied.atoms(sp.Symbol)}))
 
 
 @lru_cache(maxsize=2_000)

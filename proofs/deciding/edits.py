@@ -311,11 +311,11 @@ class Editor:
                 for end in ends:
                     span = Span(factor.span.start, end)
                     yield self._replace("bracket", span, f"({self._text(span)})")
-                if factor.kind == "group":
-                    rest = self._text(Span(factor.span.end, run[-1].span.end))
+                for end in ends if factor.kind == "group" else ():
+                    rest = self._text(Span(factor.span.end, end))
                     scripts = self._text(Span(factor.body.end, factor.span.end))
                     new = f"({self._text(factor.arguments[0].inside)}{rest}){scripts}"
-                    yield self._replace("bracket", Span(factor.span.start, run[-1].span.end), new)
+                    yield self._replace("bracket", Span(factor.span.start, end), new)
             for group in (factor for factor in run[-1].factors if factor.kind == "group"):
                 for start in (factor.span.start for factor in run[0].factors):
                     before = self._text(Span(start, group.span.start))

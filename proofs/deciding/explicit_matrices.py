@@ -1,6 +1,6 @@
 """Matrix expressions of known size, entry by entry."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache, reduce
 from itertools import product
@@ -45,9 +45,13 @@ def determinant(matrix: sp.MatrixBase) -> sp.Expr:
 class Entrywise:
     """Turns a relation into scalar ones. ``shorten`` may put a symbol for a long entry."""
 
-    def __init__(self, shorten: Callable[[sp.Expr], sp.Expr] = lambda entry: entry) -> None:
+    def __init__(
+        self,
+        values: Mapping[sp.Expr, sp.Expr] | None = None,
+        shorten: Callable[[sp.Expr], sp.Expr] = lambda entry: entry,
+    ) -> None:
         self._shorten = shorten
-        self._known: dict[sp.Expr, sp.Expr] = {}
+        self._known: dict[sp.Expr, sp.Expr] = dict(values or {})
 
     def relations(self, relation: Relation) -> list[Relation]:
         powers = tuple(map(self._scalar_power, relation.powers))

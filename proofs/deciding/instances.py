@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import combinations, islice, product
+from random import Random
 
 import sympy as sp
 
-from kmenta.proofs.deciding.closed_forms import value_symbol
 from kmenta.proofs.deciding.explicit_matrices import MATRICES, Entrywise, entries_of
 from kmenta.proofs.deciding.families import for_each_member
 from kmenta.proofs.deciding.obstacles import Unsupported
 from kmenta.proofs.deciding.preparation import has_bound, index_symbols
 from kmenta.proofs.deciding.problem import Problem, nodes_in, parts_of, rebuilt
 from kmenta.proofs.deciding.region import in_order, symbols_in
-from kmenta.proofs.deciding.unknown_functions import Jet
+from kmenta.proofs.deciding.unknown_functions import Jet, value_symbol
 from kmenta.proofs.statement import Relation
 
 MOST_SIZES = 6
@@ -27,10 +27,12 @@ class Instance:
     assumptions: list[Relation]
     shown: dict[str, sp.Expr] = field(default_factory=dict)
     abbreviations: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    is_general: bool = True  # no matrix has been given particular entries
 
     def symbols(self) -> list[sp.Symbol]:
         parts = [part for each in (*self.goals, *self.assumptions) for part in parts_of(each)]
         every = frozenset().union(*map(symbols_in, (*parts, *self.abbreviations.values())))
+        every = every.union(*(each.free_symbols for each in self.shown.values() if each.is_Matrix))
         return in_order(every - self.abbreviations.keys())
 
 
@@ -70,11 +72,17 @@ def _sizes(problem: Problem, indices: list[sp.Symbol]) -> Iterator[dict[sp.Expr,
     ]
     numbers = {int(k) for k in sp.Tuple(*stated).atoms(sp.Integer) if 3 < k < 40}
     values = [3, 2, 4, 1, *sorted({k + step for k in numbers for step in (0, 1)})][:6]
+    values += [] if shapes else [7, 15]
     oblong = {each.shape for each in problem.nodes(sp.MatrixSymbol) if len({1, *each.shape}) == 3}
 
-    def rank(sizes: dict[sp.Expr, sp.Expr]) -> tuple[int, int]:
+    inverted = (power.base for each in problem.relations for power in each.powers)
+    products = [each for each in inverted if isinstance(each, sp.MatMul)]
+    ranks = {(f.cols, each.rows) for each in products for f in each.args if f.is_Matrix}
+
+    def rank(sizes: dict[sp.Expr, sp.Expr]) -> tuple[int, ...]:
+        singular = any(sp.S(a - b).xreplace(sizes) < 0 for a, b in ranks)
         wide = sum(bool(a.xreplace(sizes) <= b.xreplace(sizes)) for a, b in oblong)
-        return wide, -len(set(sizes.values()) - {1})
+        return singular, wide, -len(set(sizes.values()) - {1}) if shapes else 0
 
     rows = product(map(sp.Integer, values), repeat=len(symbols))
     choices = (dict(zip(symbols, row, strict=True)) for row in rows)
@@ -111,8 +119,10 @@ def _instance(
         problem = _with_members(problem, indices, sizes)
     problem = _with_function_values(problem, instance)
     problem = problem.with_values({each: value_symbol(each) for each in problem.nodes(sp.Indexed)})
+    pinned = _pinned_matrices(problem)
+    instance.is_general = not pinned
     for matrix in problem.nodes(sp.MatrixSymbol):
-        instance.shown[matrix.name] = entries_of(matrix)
+        instance.shown[matrix.name] = pinned.get(matrix, entries_of(matrix))
 
     def abbreviated(entry: sp.Expr) -> sp.Expr:
         if entry.is_Atom:
@@ -121,11 +131,26 @@ def _instance(
         instance.abbreviations[symbol] = entry
         return symbol
 
-    instance.goals = Entrywise(abbreviated).relations(problem.goal)
+    instance.goals = Entrywise(pinned, abbreviated).relations(problem.goal)
     instance.assumptions = [
-        entry for each in problem.assumptions for entry in Entrywise().relations(each)
+        entry for each in problem.assumptions for entry in Entrywise(pinned).relations(each)
     ]
     return instance
+
+
+def _pinned_matrices(problem: Problem) -> dict[sp.Expr, sp.ImmutableMatrix]:
+    """Small integers for the coefficients of given matrix equations, which are then quick to solve."""
+    random, given, unknown = Random(0), [], []
+    for each in problem.assumptions:
+        own = Problem(replace(each, powers=())).nodes(sp.MatrixSymbol)
+        given += own * (each.operator == "=")
+        vectors = [matrix for matrix in own if matrix.cols == 1]
+        unknown += own if each.operator != "=" else vectors or own[-1:]
+    return {
+        matrix: sp.ImmutableMatrix(*matrix.shape, lambda *_: random.randint(-4, 5))
+        for matrix in dict.fromkeys(given)
+        if matrix not in unknown
+    }
 
 
 def _with_members(
@@ -171,12 +196,23 @@ def _with_function_values(problem: Problem, instance: Instance) -> Problem:
             return slope.xreplace(dict(zip(cubic.variables, node.args, strict=True)))
 
         problem = problem.rewritten(lambda part: rebuilt(part, evaluated))
+    problem = problem.assuming(*_at_other_points(problem))
     calls = problem.nodes(Jet)
     for first, second in combinations(calls, 2):
         if first.func == second.func and value_symbol(first) != value_symbol(second):
             distance = sp.Add(*((a - b) ** 2 for a, b in zip(first.args, second.args, strict=True)))
             problem = problem.assuming(Relation(distance, "!=", sp.S.Zero))
     return problem.with_values({call: value_symbol(call) for call in calls})
+
+
+def _at_other_points(problem: Problem) -> Iterator[Relation]:
+    """u'(c) > 0 may be meant for every c, so a counterexample must not rest on u'(c₁) < 0."""
+    stated = [call for each in problem.assumptions for call in Problem(each).nodes(Jet)]
+    unstated = [call for call in problem.nodes(Jet) if call not in stated]
+    for each in (each for each in problem.assumptions if each.operator != "="):
+        for own, call in product(Problem(each).nodes(Jet), unstated):
+            if own.func == call.func and all(argument.is_Symbol for argument in own.args):
+                yield Problem(each).with_values(dict(zip(own.args, call.args, strict=True))).goal
 
 
 def _cubic(name: str, size: int) -> sp.Lambda:

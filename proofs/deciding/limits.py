@@ -8,7 +8,7 @@ from kmenta.proofs.deciding.enclosures import POSITIVE
 from kmenta.proofs.deciding.obstacles import Undefined, Unsupported
 from kmenta.proofs.deciding.preparation import BOUND_MARK
 from kmenta.proofs.deciding.region import Fact, Region
-from kmenta.proofs.deciding.series import SMOOTH, Expansion, TooShort
+from kmenta.proofs.deciding.series import SMOOTH, Expansion, TooShort, valued
 
 T = sp.Symbol(f"{BOUND_MARK}t", real=True)  # tends to 0 from above; x below is 1/t
 NEAR = sp.Rational(1, 10**6)
@@ -235,5 +235,5 @@ class _Asymptotics:
             if not isinstance(node, sp.erf | sp.erfc | sp.atan | sp.tanh):
                 raise Unsupported("an unknown function has no known limit")
             return Growth(node.func(*ends), {})
-        value = node.func(*ends)
+        value = valued(node.func(*ends))
         return self._by_series(node) if self._region.is_zero(value) else Growth(value, {})

@@ -59,7 +59,7 @@ class Search:
     @property
     def is_empty(self) -> bool:
         """Whether the instance is proved to have no points."""
-        return not self._generic
+        return self.instance.is_general and not self._generic
 
     @property
     def is_finite(self) -> bool:

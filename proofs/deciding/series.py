@@ -11,11 +11,17 @@ import sympy as sp
 
 from kmenta.proofs.deciding.enclosures import POSITIVE
 from kmenta.proofs.deciding.obstacles import Undefined, Unsupported
+from kmenta.proofs.deciding.preparation import has_bound
 from kmenta.proofs.deciding.region import Region
 from kmenta.proofs.deciding.tower import Tower
-from kmenta.proofs.deciding.unknown_functions import Jet
+from kmenta.proofs.deciding.unknown_functions import Jet, value_symbol
 
 SMOOTH = (sp.exp, sp.sin, sp.cos, sp.erf, sp.erfc, sp.atan, sp.sinh, sp.cosh, sp.tanh, Jet)
+
+
+def valued(value: sp.Expr) -> sp.Expr:
+    """An unknown function's value goes by the name that it has elsewhere in the claim."""
+    return value_symbol(value) if isinstance(value, Jet) and not has_bound(value) else value
 
 
 class Series(NamedTuple):
@@ -147,5 +153,5 @@ class Expansion:
         u = sp.Dummy(real=True)
         small = Series({k: value for k, value in argument.terms.items() if k}, argument.order)
         return self._composed(
-            lambda n: function(u).diff(u, n).xreplace({u: centre}) / sp.factorial(n), small
+            lambda n: valued(function(u).diff(u, n).xreplace({u: centre})) / sp.factorial(n), small
         )

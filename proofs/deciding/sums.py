@@ -38,7 +38,8 @@ def summed(term: sp.Expr, i: sp.Symbol, low: sp.Expr, high: sp.Expr, region: Reg
     if term.has(sp.binomial) and (known := _binomial_sum(term, i, low, high)) is not None:
         return known
     onward = _within(region, i, low, high + 1)
-    antidifference = _antidifference(term, i, onward)
+    guide = tidied_within(term, onward) if term.has(sp.log) else term
+    antidifference = _antidifference(guide, i, onward)
     require_smooth(antidifference, i, onward)
     if not onward.is_zero(antidifference.xreplace({i: i + 1}) - antidifference - term):
         raise Unsupported("found no closed form for a sum")

@@ -34,3 +34,16 @@ def jet(name: str, orders: tuple[int, ...]) -> Any:
         places = ",".join(str(place) for place, k in enumerate(orders, start=1) for _ in range(k))
         shown = rf"\partial_{{{places}}} {name}"
     return type(shown, (Jet,), {"name": name, "orders": orders})
+
+
+def value_symbol(node: sp.Expr) -> sp.Symbol:
+    """The symbol for a member of a family, or for an unknown function at a point."""
+    if isinstance(node, sp.Indexed):
+        stem = f"{{{node.base.name}}}" if "_" in node.base.name else node.base.name
+        return sp.Symbol(f"{stem}_{{{','.join(map(_shown, node.indices))}}}", real=True)
+    return sp.Symbol(f"{type(node).__name__}({', '.join(map(_shown, node.args))})", real=True)
+
+
+def _shown(argument: sp.Expr) -> str:
+    tidied = sp.expand(argument, power_base=False, power_exp=False, log=False)
+    return str(sp.latex(tidied, symbol_names={each: each.name for each in tidied.atoms(sp.Symbol)}))
