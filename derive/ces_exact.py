@@ -31,7 +31,7 @@ from kmenta.derive.codegen.kernel import Assignment
 from kmenta.derive.typesetting import factored
 
 log_k, log_l = symbols("log_k log_l", real=True)
-side, m, v, t, C = symbols("side m v t C", real=True)
+side, m, v, t, log_t, C = symbols("side m v t log_t C", real=True)
 major, minor_share, major_share = symbols("major minor_share major_share", real=True)
 
 _NO_OVERFLOW = 200  # e^t is a floating-point number up to here, and so is its cube
@@ -71,10 +71,11 @@ def log_output() -> Expr:
     return log(gamma) + nu * log_mean()
 
 
-def share_steps() -> list[Assignment]:
+def gradient_steps() -> list[Assignment]:
     """Each input's share in the mean's growth. The minor input's is dC/dt."""
     log_odds = Symbol("log_odds", real=True)
     return [
+        (log_t, log(t)),
         (log_odds, t + log(m) - log1p(-m)),
         (minor_share, 1 / (1 + exp(-log_odds))),
         (major_share, 1 / (1 + exp(log_odds))),
@@ -83,9 +84,11 @@ def share_steps() -> list[Assignment]:
 
 def parameter_gradient() -> Matrix:
     """The derivatives of ln Y by γ, δ, ρ and ν."""
-    # dC/dm is (e^t - 1) / (1 + m (e^t - 1)), here divided through so that e^t may overflow.
+    # dC/dm is (e^t - 1) / (1 + m (e^t - 1)). For large t that is 1 / (m + e^-t), taken in logs.
     by_m = Piecewise(
-        (series(2).diff(m), Abs(t) < Rational(1, 10**8)), (1 / (t * (m + 1 / expm1(t))), True)
+        (series(2).diff(m), Abs(t) < Rational(1, 10**8)),
+        (1 / (t * (m + 1 / expm1(t))), t < _NO_OVERFLOW),
+        (exp(-logaddexp(log(m), -t) - log_t), True),
     )
     by_t = Piecewise(
         (series(8).diff(t), Abs(t) < Rational(1, 50)),

@@ -38,7 +38,7 @@ def kernels() -> list[Kernel]:
                 "by_parameters": ces_exact.parameter_gradient(),
                 "by_log_inputs": ces_exact.output_elasticities(),
             },
-            ces_exact.steps() + ces_exact.share_steps(),
+            ces_exact.steps() + ces_exact.gradient_steps(),
             {
                 "by_parameters": Matrix([model.diff(each) for each in (gamma, delta, rho, nu)]),
                 "by_log_inputs": Matrix([model.diff(each) for each in (log_k, log_l)]),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kmenta.numeric.arrays import Array
+from kmenta.numeric.arrays import Array, Indices
 from kmenta.numeric.ces.objective import Objective
 
 _ITERATIONS = 400
@@ -32,7 +32,7 @@ class Optima(NamedTuple):
     def ranked(self) -> "Optima":
         return self.only(np.argsort(self.rss, kind="stable"))
 
-    def only(self, chosen: NDArray[np.intp] | NDArray[np.bool_]) -> "Optima":
+    def only(self, chosen: Indices | NDArray[np.bool_]) -> "Optima":
         return Optima(self.points[chosen], self.rss[chosen], self.settled[chosen])
 
 
@@ -50,8 +50,8 @@ def descend(
     With a ``margin`` the starts race. One stops, unsettled, when it meets a better one, or when
     it cannot hope to come within that fraction of the best RSS. ``known`` optima race too.
     """
-    moving = [at for at in objective.free if at not in (*objective.concentrated, *held)]
-    settled = np.full(len(points), not moving)
+    moving = np.array([at for at in objective.free if at not in (*objective.concentrated, *held)])
+    settled = np.full(len(points), not len(moving))
     running = np.flatnonzero(np.isfinite(rss) & ~settled)
     if known is not None:
         points, rss = np.vstack([points, known.points]), np.append(rss, known.rss)
@@ -81,12 +81,12 @@ def descend(
         settled[running] = done
         if margin is not None and len(points) > 1:
             done |= after - hope > rss.min() * (1 + margin)
-            done |= _overtaken(points[:, moving], rss, running, model.scales)
+            done |= _overtaken(points.take(moving, 1), rss, running, model.scales)
         running = running[~done]
     return Optima(points, rss, settled)
 
 
-def _overtaken(points: Array, rss: Array, running: NDArray[np.intp], scales: Array) -> Array:
+def _overtaken(points: Array, rss: Array, running: Indices, scales: Array) -> Array:
     """Whether each running start is right beside a better one."""
     distances = (np.abs(points[running, None] - points) / scales[:, None]).max(axis=2)
     beside: Array = ((distances < 0.03) & (rss < rss[running, None])).any(axis=1)
@@ -100,19 +100,17 @@ class _LocalModel:
     when its move along the valley is cut short.
     """
 
-    def __init__(self, objective: Objective, points: Array, moving: list[int]) -> None:
+    def __init__(self, objective: Objective, points: Array, moving: Indices) -> None:
         self._points, self._moving = points, moving
         self._lower, self._upper = objective.lower[moving], objective.upper[moving]
         gradient, matrices = objective.derivatives(points)
-        gradient, linear = gradient[:, moving], objective.concentrated
-        rows = matrices[:, :, moving]
-        reduced = rows[..., moving]
-        if linear:
-            cross = rows[..., linear]
-            reduced -= cross @ np.linalg.solve(matrices[1][:, linear][..., linear], cross.mT)
-        self._here = points[:, moving]
+        for at in objective.concentrated:  # Gaussian elimination leaves the concentrated Hessian
+            row = matrices[:, :, at, None]
+            matrices -= row.mT * (row / row[..., at, None])
+        gradient, reduced = gradient.take(moving, 1), matrices.take(moving, 2).take(moving, 3)
+        self._here = points.take(moving, 1)
         blocked = np.where(gradient > 0, self._here <= self._lower, self._here >= self._upper)
-        self.scales = objective.scales(points)[:, moving]
+        self.scales = objective.scales(points).take(moving, 1)
         self._units = units = self.scales * ~blocked
         reduced *= units[:, :, None] * units[:, None]
         reduced[~np.isfinite(reduced)] = 0

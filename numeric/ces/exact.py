@@ -7,10 +7,10 @@ import numpy as np
 
 from kmenta.errors import EstimationError, InputError
 from kmenta.numeric.ces.admissibility import inadmissible
+from kmenta.numeric.ces.best_fit import best_fit
 from kmenta.numeric.ces.exact_inference import infer, withhold
 from kmenta.numeric.ces.exact_results import ExactResults
 from kmenta.numeric.ces.exact_review import lost_in_units, profile_limits, review
-from kmenta.numeric.ces.optimum import best_fit
 from kmenta.numeric.ces.profile import profiles_of
 from kmenta.numeric.ces.rounding import writable
 from kmenta.numeric.ces.specification import Bounds, specify

@@ -11,6 +11,7 @@ from kmenta.numeric.covariance import sandwich
 from kmenta.numeric.sample import Sample
 
 NEARLY_AS_GOOD = 3.84  # residual variances: what a likelihood-ratio test at 5% cannot reject
+_ABOUT_AS_GOOD = 2.0  # what Akaike's criterion takes for no difference
 _STEP = 1e-30  # of complex-step differentiation, which has no error of its own
 
 
@@ -50,9 +51,8 @@ def infer(optimum: Optimum, sample: Sample, names: list[str], df_resid: int) -> 
     idle = [name.replace("sigma", "rho") in optimum.idle for name in names]
     adrift = [name for k, name in enumerate(names) if k in unidentified or idle[k]]
     found = Inference(covariance, covariance.diagonal() / classical.diagonal(), adrift)
-    limit = optimum.scaled_rss + NEARLY_AS_GOOD * variance
-    found.faint = _faint_branches(optimum, limit)
-    found.rival, apart = _rival(optimum, limit)
+    found.faint = _faint_branches(optimum, optimum.scaled_rss + NEARLY_AS_GOOD * variance)
+    found.rival, apart = _rival(optimum, optimum.scaled_rss + _ABOUT_AS_GOOD * variance)
     doubtful = {*found.unidentified, *apart, *(nest.rho_name for nest, _ in found.faint)}
     for nest in tree.nests:
         if nest.rho_name in optimum.unbounded:

@@ -73,9 +73,8 @@ def _isoquants(results: ExactResults, first: int, second: int, axes: Any) -> Non
     fitted = results._reported.log_surface(mesh, time).reshape(len(y), len(x)) + units[0]
     offsets = units[[first + 1, second + 1], None]
     dots = np.exp(sample.log_inputs[[first, second]][:, shown] + offsets)
-    axes.set(
-        xscale="log" if np.ptp(x) > 3 else "linear", yscale="log" if np.ptp(y) > 3 else "linear"
-    )
+    scale = "log" if max(np.ptp(x), np.ptp(y)) > 5 else "linear"  # which shows the true curvature
+    axes.set(xscale=scale, yscale=scale)
     axes.scatter(*dots, s=12, alpha=0.6)
     if len(levels := np.unique(np.quantile(fitted, np.linspace(0.1, 0.9, 6)))) > 1:
         lines = axes.contour(

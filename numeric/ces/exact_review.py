@@ -6,16 +6,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from kmenta.numeric.ces.best_fit import best_fit
 from kmenta.numeric.ces.exact_inference import Inference
 from kmenta.numeric.ces.exact_results import ExactResults
-from kmenta.numeric.ces.optimum import Optimum, best_fit, in_data_units, named
+from kmenta.numeric.ces.optimum import Optimum, in_data_units, named
 from kmenta.numeric.ces.rounding import Rounding
-from kmenta.numeric.ces.search import SEARCH_ROWS
 from kmenta.numeric.ces.specification import Specification
 from kmenta.numeric.hypothesis_tests import HypothesisTest
 from kmenta.numeric.intervals import Limits, critical_value
 from kmenta.numeric.results import Review
 from kmenta.numeric.sample import Sample
+
+_QUICK_PROFILE = 10_000  # rows times nests squared; a larger fit is profiled only on request
 
 
 def review(
@@ -52,7 +54,7 @@ def review(
         found.warnings.append(_rounded(rounding, optimum))
     if inference.rival is not None:
         _report_rival(found, shown, inference.rival)
-    if results.nobs <= SEARCH_ROWS and results.interval_methods:
+    if results._profiles and results.nobs * (specification.inputs - 1) ** 2 <= _QUICK_PROFILE:
         _report_profile(found, results, optimum, inference)
     return found
 

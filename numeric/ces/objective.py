@@ -12,7 +12,7 @@ from kmenta.numeric.ces.nesting import LAMBDA, LOG_GAMMA, NU, Expansion, Tree, l
 from kmenta.numeric.ces.specification import Specification
 from kmenta.numeric.sample import Sample
 
-_BLOCK = 8192  # points times rows in one pass: the temporaries then stay in the cache
+_BLOCK = 16_000  # points times rows in one pass: the temporaries then stay in the cache
 
 
 @dataclass(frozen=True)
@@ -117,12 +117,13 @@ class Objective:
 
     @cached_property
     def time_spread(self) -> float:
-        return float(self.time.std()) or 1.0
+        return float(self.time.std()) if self.time.any() else 1.0
 
     def scales(self, points: Array) -> Array:
         """For each parameter of each point, a step that is large but not absurd."""
-        scales = np.ones_like(points)
-        scales[:, [LAMBDA, *self.tree.drifts]] = 0.5 / self.time_spread
+        scales = np.ones(points.shape)
+        for at in (LAMBDA, *self.tree.drifts):
+            scales[:, at] = 0.5 / self.time_spread
         for nest in self.tree.nests:
             spread = self.spreads[nest.rho]
             sharpness = 1 + np.abs(points[:, nest.rho]) * spread
@@ -193,7 +194,7 @@ class Objective:
 
     def derivatives(self, points: Array) -> tuple[Array, Array]:
         """Of half the RSS: the gradients, and the Hessians and Gauss-Newton matrices, stacked."""
-        gradient = np.zeros_like(points)
+        gradient = np.zeros(points.shape)
         matrices = np.zeros((2, *points.shape, self.tree.size))
         for group in _blocks(len(points), self.rows):
             for rows, model, residuals, lever in self.expansions(points[group]):

@@ -1,4 +1,4 @@
-"""The best fit within a specification, and its parameters in the data's own units."""
+"""An optimum of the exact CES, and its parameters in the data's own units."""
 
 import math
 from collections.abc import Iterator
@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from kmenta.errors import EstimationError
 from kmenta.numeric.arrays import Array
 from kmenta.numeric.ces import starts
 from kmenta.numeric.ces.descent import Optima
@@ -24,9 +23,7 @@ from kmenta.numeric.ces.nesting import (
     rebased,
 )
 from kmenta.numeric.ces.objective import Objective
-from kmenta.numeric.ces.search import search
 from kmenta.numeric.ces.specification import Specification
-from kmenta.numeric.sample import Sample
 
 _SAME_FIT = 1e-9  # a relative difference in RSS that counts as none
 _RHO_LADDER = np.array([10.0, 20, 50, 100, 200, 500, 1000, 3000, LARGEST_RHO])
@@ -108,7 +105,7 @@ class Optimum:
             others.settled & (others.rss * self.objective.rss_unit < limit)
         ):
             if others.rss[index] > others.rss[0] * (1 + 1e-7):
-                yield _tidied(
+                yield tidied(
                     self.specification,
                     self.objective,
                     others.only(np.arange(index, len(others.rss))),
@@ -163,51 +160,7 @@ def named(tree: Tree, point: Array) -> dict[str, Array]:
     return values
 
 
-def best_fit(sample: Sample, specification: Specification) -> Optimum:
-    """The global optimum."""
-    optimum = _best_on_faces(sample, specification, set(), math.inf)
-    if optimum is None or not math.isfinite(optimum.rss):
-        raise EstimationError(
-            "No parameters within the restrictions give a finite sum of squares. "
-            "Loosen --fix and --bounds, or rescale the data with --normalize."
-        )
-    return optimum
-
-
-def _best_on_faces(
-    sample: Sample, specification: Specification, seen: set[str], record: float
-) -> Optimum | None:
-    """The best fit below ``record``, by branch and bound on the shares of a single nest.
-
-    Their bounds are no box in log odds. The search ignores them, and each bound that a good
-    optimum breaks is then tried as an equality.
-    """
-    objective = Objective.of(sample, specification)
-    optima = search(objective)
-    if not (bounded := specification.bounded_shares):
-        found = _tidied(specification, objective, optima)
-        return found if found.rss < record else None
-    shares = named(objective.tree, in_data_units(objective, optima.points)[0].T)
-    outside = {
-        name: np.abs(shares[name] - np.clip(shares[name], *specification.ranges[name])) > 1e-12
-        for name in bounded
-    }
-    inside, best = ~np.any(list(outside.values()), axis=0), None
-    if inside.any() and optima.rss[inside][0] * objective.rss_unit < record:
-        best = _tidied(specification, objective, optima.only(inside))
-        record = best.rss
-    for name in bounded:
-        for end in specification.ranges[name]:
-            face = specification.fixing({name: end})
-            promising = (outside[name] & (optima.rss * objective.rss_unit < record)).any()
-            if promising and face.shares_can_sum_to_one and repr(face.ranges) not in seen:
-                seen.add(repr(face.ranges))
-                best = _best_on_faces(sample, face, seen, record) or best
-                record = record if best is None else best.rss
-    return best
-
-
-def _tidied(specification: Specification, objective: Objective, optima: Optima) -> Optimum:
+def tidied(specification: Specification, objective: Objective, optima: Optima) -> Optimum:
     """The best optimum, moved onto each bound that fits as well: descent only approaches them."""
     point, rss = optima.points[0], float(optima.rss[0])
     same = rss * (1 + _SAME_FIT) + objective.rounding

@@ -1,6 +1,6 @@
 """The least RSS for given values of ρ, and the likelihood intervals that follow from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from kmenta.numeric.ces.descent import Optima, descend
 from kmenta.numeric.ces.nesting import LARGEST_RHO
 from kmenta.numeric.ces.objective import Objective
 from kmenta.numeric.ces.optimum import Optimum
+from kmenta.numeric.ces.search import SEARCH_ROWS, thinned
 from kmenta.numeric.ces.specification import Specification
 
 
@@ -28,14 +29,18 @@ def _rivals(optimum: Optimum) -> Array:
 def least_at(optimum: Optimum, held: tuple[int, ...], values: Array) -> Optima:
     """The best fit for each row of ``values`` of the ρs ``held``. Like rows should be adjacent."""
     objective, count = optimum.objective, len(values)
+    if objective.rows > SEARCH_ROWS:
+        seeds = least_at(replace(optimum, objective=thinned(objective)), held, values).points
+        return descend(objective, seeds, objective.concentrate(seeds), held=held)
     known = np.vstack([optimum.point, _rivals(optimum)])
     places = np.repeat(np.arange(count), len(known))
     seeds = _moved(objective, np.tile(known, (count, 1)), held, values[places])
     if varied := [at for at in objective.shape if at not in held]:
+        effort = min(len(varied), 4)
         for place, base in enumerate(seeds[:: len(known)]):
-            points, neighbours = starts.scatter(objective, base, varied, 48 * len(varied))
+            points, neighbours = starts.scatter(objective, base, varied, 48 * effort)
             rss = objective.screen(points, optimum.point)
-            chosen = starts.valleys(rss, neighbours, 1 + len(varied))
+            chosen = starts.valleys(rss, neighbours, 1 + effort)
             seeds, places = (
                 np.vstack([seeds, points[chosen]]),
                 np.append(places, [place] * len(chosen)),

@@ -7,8 +7,12 @@ the reported fit when put into the formula, and that takes a refit at a δ that 
 import math
 from dataclasses import dataclass
 
+from kmenta.numeric.arrays import Array
+from kmenta.numeric.ces.best_fit import best_fit
 from kmenta.numeric.ces.exact_inference import NEARLY_AS_GOOD
-from kmenta.numeric.ces.optimum import Optimum, best_fit
+from kmenta.numeric.ces.nesting import LOG_GAMMA
+from kmenta.numeric.ces.optimum import Optimum
+from kmenta.numeric.ces.specification import log_odds
 from kmenta.numeric.sample import Sample
 
 _SMALLEST, _LARGEST = 1e-300, math.nextafter(1, 0)
@@ -44,7 +48,8 @@ def writable(optimum: Optimum, sample: Sample, df_resid: int) -> Rounding:
     nearest, names = optimum, []
     while rounded := _unwritable(nearest):
         name = next(iter(rounded))
-        nearest = best_fit(sample, nearest.specification.fixing({name: rounded[name]}))
+        specification = nearest.specification.fixing({name: rounded[name]})
+        nearest = best_fit(sample, specification, _blunted(nearest, name, rounded[name]))
         names.append(name)
     if nearest.rss <= optimum.rss * (1 + _UNSEEN / df_resid):
         return Rounding(nearest, names)
@@ -54,6 +59,17 @@ def writable(optimum: Optimum, sample: Sample, df_resid: int) -> Rounding:
     if max(rhos.values()) > _NEAR_LEONTIEF and nearest.rss < limit:
         return Rounding(nearest, names, costly=True)
     return Rounding(optimum, list(_unwritable(optimum)), faithful=False)
+
+
+def _blunted(optimum: Optimum, name: str, share: float) -> Array | None:
+    """The optimum in the data's units, with a ρ at which ``share`` leaves the kink in place."""
+    if optimum.specification.flat:  # fixing a share reorders the chain
+        return None
+    (nest,) = (nest for nest in optimum.objective.tree.nests if nest.delta_name == name)
+    point = optimum.in_data_units[0].copy()
+    point[LOG_GAMMA] -= optimum.objective.output_origin
+    point[nest.rho] *= log_odds(share) / point[nest.odds]
+    return point
 
 
 def _unwritable(optimum: Optimum) -> dict[str, float]:

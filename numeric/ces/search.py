@@ -7,6 +7,7 @@ import numpy as np
 from kmenta.numeric.arrays import Array, Indices
 from kmenta.numeric.ces import starts
 from kmenta.numeric.ces.descent import Optima, descend
+from kmenta.numeric.ces.nesting import CERTAIN
 from kmenta.numeric.ces.objective import Objective
 
 SEARCH_ROWS = 4096  # a larger table is searched on a part first
@@ -15,22 +16,28 @@ SEARCH_ROWS = 4096  # a larger table is searched on a part first
 _EFFORT = {1: (64, 4), 2: (96, 6), 3: (256, 12), 4: (384, 16), 5: (512, 20), 6: (512, 20)}
 _MOST_EFFORT = (1024, 40)
 # How far an RSS may lie above the best, in residual variances, and still be followed.
-_RIVAL, _ON_A_PART = 5.0, 50.0
+_RIVAL, _ON_A_PART = 3.0, 50.0
 _LOOKS = 6  # at most so many second looks, each at what the last one found
 _FEW_ROWS = 8  # where so few carry the RSS, a screen says little of the depth of a valley
 _SHARP = 3.0  # ρ times the spread of the log ratio from which kinks can trap a descent
 
 
-def search(objective: Objective) -> Optima:
-    """Local optima that may matter, the best first."""
-    return _search(objective, _RIVAL)[0]
+def search(objective: Objective, hint: Array | None = None) -> Optima:
+    """Local optima that may matter, the best first. ``hint`` is one more start."""
+    return _search(objective, _RIVAL, hint)[0]
 
 
-def _search(objective: Objective, variances: float) -> tuple[Optima, Array]:
+def _search(
+    objective: Objective, variances: float, hint: Array | None = None
+) -> tuple[Optima, Array]:
     """The optima, and the screened points that fit nearly as well."""
     margin = variances / (objective.rows - len(objective.free))
     screened, sums, chosen = _first_look(objective)
-    optima = descend(objective, screened[chosen], sums[chosen], margin=margin).ranked()
+    points, rss = screened[chosen], sums[chosen]
+    if hint is not None:
+        points = np.vstack([points, hint.clip(objective.lower, objective.upper)])
+        rss = np.append(rss, objective.concentrate(points[-1:]))
+    optima = descend(objective, points, rss, margin=margin).ranked()
     for _ in range(_LOOKS):
         record = optima.rss[0]
         limit = record * (1 + margin)
@@ -54,7 +61,7 @@ def _first_look(objective: Objective) -> tuple[Array, Array, Indices]:
         points, neighbours = starts.scatter(objective, blank, shape, count)
         rss = objective.screen(points)
         return points, rss, starts.valleys(rss, neighbours, descents)
-    part = _part(objective)
+    part = thinned(objective)
     optima, near = _search(part, _ON_A_PART)
     followed = optima.settled & (optima.rss <= optima.rss[0] * (1 + _ON_A_PART / part.rows))
     found = np.vstack([optima.points[0], optima.points[followed][1:descents]])
@@ -69,18 +76,20 @@ def _second_look(
     """New starts that differ from the ``best`` point in one nest only, and their RSS.
 
     Scattering a single nest revives one whose share has died out. Corners are tried where one of
-    the points that fit ``near`` to the best is close to Leontief.
+    the points that fit ``near`` to the best is close to Leontief, where few rows carry the RSS,
+    and where a share is fixed close to 0 or 1.
     """
     lopsided = objective.effective_rows < _FEW_ROWS
     for nest in objective.tree.nests:
         sharp = _SHARP / objective.spreads[nest.rho]
         own, scans = [at for at in (nest.odds, nest.rho) if at in objective.shape], []
+        pinned = nest.odds not in own and _SHARP < abs(best[nest.odds]) < CERTAIN
         if 0 < len(own) < len(objective.shape) and objective.rows <= SEARCH_ROWS:
             scans.append(starts.scatter(objective, best, own, 96))
         if nest.odds in own and lopsided:
             rows = np.argsort(-objective.importance)[: max(3 * _FEW_ROWS, 8192 // objective.rows)]
             scans.append(starts.corners(objective, best, nest, rows))
-        elif nest.odds in own and (near[:, nest.rho] > sharp).any():
+        elif own and (pinned or (nest.odds in own and (near[:, nest.rho] > sharp).any())):
             scans.append(starts.corners(objective, best, nest, slice(None)))
         if nest.rho in own and best[nest.rho] > sharp:
             scans.append(starts.roundings(objective, best, nest.rho))
@@ -92,7 +101,7 @@ def _second_look(
                     yield points[at], rss[at]
 
 
-def _part(objective: Objective) -> Objective:
+def thinned(objective: Objective) -> Objective:
     """An eighth of the rows, weighted to stand for all. Influential rows are the most likely."""
     x = objective.log_inputs - objective.log_inputs.mean(axis=1, keepdims=True)
     weights = objective.importance

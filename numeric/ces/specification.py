@@ -106,7 +106,10 @@ class Specification:
                 low = high = 1.0 if left < _ROUNDING else low / (low + left)
             elif self.flat:
                 low, high = (0.0, 1.0) if left >= _ROUNDING else (0.0, 0.0)
-            box[nest.odds], box[nest.rho] = (_odds(low), _odds(high)), self.ranges[nest.rho_name]
+            box[nest.odds], box[nest.rho] = (
+                (log_odds(low), log_odds(high)),
+                self.ranges[nest.rho_name],
+            )
         for i, at in enumerate(tree.drifts):
             box[at] = self.ranges[f"lambda_{i + 1}"]
         if tree.drifts and all(box[at] == _ANY for at in tree.drifts):
@@ -120,7 +123,7 @@ def _logs(ends: Range) -> Range:
     return math.log(ends[0]) if ends[0] else -math.inf, math.log(ends[1])
 
 
-def _odds(share: float) -> float:
+def log_odds(share: float) -> float:
     if 0 < share < 1:
         return math.log(share) - math.log1p(-share)
     return CERTAIN if share else -CERTAIN

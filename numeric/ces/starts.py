@@ -1,12 +1,13 @@
 """Where the global search starts: points spread over all the shapes that the data can show."""
 
+import math
 from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 
 from kmenta.numeric.arrays import Array, Indices
-from kmenta.numeric.ces.nesting import NU, Nest, join
+from kmenta.numeric.ces.nesting import CERTAIN, NU, Nest, join
 from kmenta.numeric.ces.objective import Objective
 
 _SHARPEST = 60.0  # ρ times the spread of the log ratio; beyond it, isoquants look like corners
@@ -27,7 +28,7 @@ def _design(dimensions: int, count: int) -> tuple[Array, Indices]:
 
 
 def blank_point(objective: Objective) -> Array:
-    """Equal shares, Cobb-Douglas and constant returns, as far as the box allows."""
+    """Even odds, Cobb-Douglas and constant returns, as far as the box allows."""
     point = np.zeros(objective.tree.size)
     point[NU] = 1
     return np.minimum(np.maximum(point, objective.lower), objective.upper)
@@ -55,6 +56,7 @@ def scatter(
         if nest.odds in fractions:
             gaps = levels[nest.first] - levels[nest.second]
             odds = _odds(gaps, points[:, nest.rho], fractions[nest.odds])
+            odds += math.log(len(tree.leaves(nest.first)) / len(tree.leaves(nest.second)))
             points[:, nest.odds] = np.minimum(np.maximum(odds, lower[nest.odds]), upper[nest.odds])
         if nest is not tree.nests[-1]:
             levels.append(join(nest, points, levels))
@@ -107,6 +109,8 @@ def corners(
     count = min(2 * len(gaps) - 1, _MOST_KINKS)
     kinks = np.interp(np.linspace(0, len(gaps) - 1, count), np.arange(len(gaps)), gaps)
     rho = np.clip(4 * len(gaps) / gaps.std(), lower[nest.rho], upper[nest.rho])
+    if lower[nest.odds] == upper[nest.odds]:  # then only ρ can move the kink
+        rho = np.clip(np.nan_to_num(base[nest.odds] / kinks), lower[nest.rho], upper[nest.rho])
     points = sharpened(objective, np.tile(base, (count, 1)), nest.rho, np.full(count, rho))
     points[:, nest.odds] = np.clip(rho * kinks, lower[nest.odds], upper[nest.odds])
     return points, _in_a_line(count)
@@ -131,5 +135,5 @@ def sharpened(objective: Objective, points: Array, at: int, rhos: Array) -> Arra
     stretch = np.maximum(rhos, mild) / np.maximum(points[:, at], mild)
     for nest in objective.tree.nests:
         if nest.rho == at:
-            moved[:, nest.odds] *= stretch
+            moved[:, nest.odds] *= np.where(np.abs(points[:, nest.odds]) < CERTAIN, stretch, 1)
     return np.minimum(np.maximum(moved, objective.lower), objective.upper)

@@ -31,7 +31,7 @@ def log_ces_gradient(log_k: Value, log_l: Value, gamma: Value, delta: Value, rho
 
     At δ = 0 or 1 the derivative by δ can exceed every float, and is then infinite.
 
-    Returns by_parameters, by_log_inputs. Operations: 140.
+    Returns by_parameters, by_log_inputs. Operations: 147.
     """
     shape, [log_k, log_l, gamma, delta, rho, nu] = prepare(log_k, log_l, gamma, delta, rho, nu)
     with np.errstate(all="ignore"):  # the cases not chosen are computed too
@@ -41,35 +41,38 @@ def log_ces_gradient(log_k: Value, log_l: Value, gamma: Value, delta: Value, rho
         major = np.where(_0, log_l, log_k)
         v = side*(log_k - log_l)
         t = -rho*v
+        log_t = np.log(t)
         _1 = np.expm1(t)
-        _2 = t + np.log(m)
-        _3 = np.log1p(-m)
-        C = np.where((t < 200), np.log1p(_1*m), np.logaddexp(_2, _3))
-        log_odds = _2 - _3
+        _2 = (t < 200)
+        _3 = np.log(m)
+        _4 = _3 + t
+        _5 = np.log1p(-m)
+        C = np.where(_2, np.log1p(_1*m), np.logaddexp(_4, _5))
+        log_odds = _4 - _5
         minor_share = (1/(1 + np.exp(-log_odds)))
         major_share = (1/(np.exp(log_odds) + 1))
-        _4 = t/2
-        _5 = 1 - m
-        _6 = _4*_5
-        _7 = np.abs(t)
-        _8 = (_7 < 1/100000000)
-        _9 = (1/t)
-        _10 = _5*m
-        _11 = _10*(1 - 2*m)
-        _12 = t**2
-        _13 = m**2
-        _14 = m**3
-        _15 = m**4
-        _16 = (side > 0)
+        _6 = t/2
+        _7 = 1 - m
+        _8 = _6*_7
+        _9 = np.abs(t)
+        _10 = (_9 < 1/100000000)
+        _11 = (1/t)
+        _12 = _7*m
+        _13 = _12*(1 - 2*m)
+        _14 = t**2
+        _15 = m**2
+        _16 = m**3
+        _17 = m**4
+        _18 = (side > 0)
         return (
             stack(shape, (4,), [
                 (1/gamma),
-                nu*side*v*np.where(_8, -_4*m + _6 + 1, _9/(m + (1/_1))),
-                -nu*v**2*np.where((_7 < 1/50), _10*_12*(6*_13 - 6*m + 1)/8 + _10*t**6*(1806*_13 - 8400*_14 + 16800*_15 + 5040*m**6 - 15120*m**5 - 126*m + 1)/5760 + _10*t**4*(150*_13 - 240*_14 + 120*_15 - 30*m + 1)/144 + _10/2 + _11*t**5*(420*_13 - 720*_14 + 360*_15 - 60*m + 1)/840 + _11*t**3*(12*_13 - 12*m + 1)/30 + _11*t/3, -C/_12 + _9*minor_share),
-                major + v*np.where(_8, _6*m + m, C*_9),
+                nu*side*v*np.where(_10, -_6*m + _8 + 1, np.where(_2, _11/(m + (1/_1)), np.exp(-log_t - np.logaddexp(_3, -t)))),
+                -nu*v**2*np.where((_9 < 1/50), _12*_14*(6*_15 - 6*m + 1)/8 + _12*t**6*(1806*_15 - 8400*_16 + 16800*_17 + 5040*m**6 - 15120*m**5 - 126*m + 1)/5760 + _12*t**4*(150*_15 - 240*_16 + 120*_17 - 30*m + 1)/144 + _12/2 + _13*t**5*(420*_15 - 720*_16 + 360*_17 - 60*m + 1)/840 + _13*t**3*(12*_15 - 12*m + 1)/30 + _13*t/3, -C/_14 + _11*minor_share),
+                major + v*np.where(_10, _8*m + m, C*_11),
             ]),  # by_parameters
             stack(shape, (2,), [
-                nu*np.where(_16, minor_share, major_share),
-                nu*np.where(_16, major_share, minor_share),
+                nu*np.where(_18, minor_share, major_share),
+                nu*np.where(_18, major_share, minor_share),
             ]),  # by_log_inputs
         )

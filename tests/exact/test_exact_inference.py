@@ -8,7 +8,7 @@ import pytest
 import statsmodels.api as sm
 from scipy import stats
 
-from kmenta import EstimateWarning, InputError
+from kmenta import EstimateWarning, EstimationError, InputError
 from kmenta.numeric import fit_ces
 
 TWO = {"delta": 0.35, "rho": 0.8}
@@ -90,8 +90,9 @@ def test_profile_limits_are_where_an_f_test_starts_to_reject(economy, truth, nam
     assert list(limits.loc["sigma"]) == pytest.approx(list(1 / (1 + limits.loc["rho"]))[::-1])
 
 
-def test_a_profile_interval_follows_robust_errors(economy):
-    result = fit_ces(method="nls", cov="robust", **economy(TWO, noise=1e-3))
+@pytest.mark.parametrize("rows", [60, 5000])
+def test_a_profile_interval_follows_robust_errors(economy, rows):
+    result = fit_ces(method="nls", cov="robust", **economy(TWO, rows=rows, noise=1e-3))
     profile, wald = (result.conf_int(method=how).loc["rho"] for how in ("profile", "delta"))
     assert np.ptp(profile) == pytest.approx(np.ptp(wald), rel=1e-3)
 
@@ -171,7 +172,7 @@ def test_a_distant_optimum_that_fits_as_well_is_reported(peer, formula):
     result = fit_ces(data, method="nls", **call)
     rival = result.diagnostics["rival_optimum"]
     assert formula(data, **call).rss(rival["params"]) == pytest.approx(rival["rss"])
-    assert result.rss < rival["rss"] < result.rss * (1 + 3.84 / result.df_resid)
+    assert result.rss < rival["rss"] < result.rss * (1 + 2 / result.df_resid)
     assert says(result, "A distant optimum fits about as well")
     assert "rho" in without_errors(result)
 
@@ -242,6 +243,14 @@ def test_wrong_options_are_refused(inputs, options, message):
     data = dict(zip(names, np.random.default_rng(0).uniform(1, 2, (inputs + 1, 20)), strict=True))
     with pytest.raises(InputError, match=message):
         fit_ces(data, "Y", names[1:], "nls", **options)
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_a_sum_of_squares_that_no_float_can_hold_is_refused(economy, unit):
+    call = economy(TWO)
+    call["data"]["Y"] *= unit
+    with pytest.raises(EstimationError, match="--normalize"):
+        fit_ces(method="nls", errors="additive", **call)
 
 
 def test_too_few_rows_are_refused(economy):

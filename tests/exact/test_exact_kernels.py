@@ -48,6 +48,7 @@ def computed(*point):
 @example(-EDGE, EDGE, 0.0, 100.0)
 @example(EDGE, -EDGE, 1.0, 100.0)
 @example(EDGE, -EDGE, 1 - 1e-9, 4e-4)
+@example(-27.625, 0.0, 0.0, 25.75)
 @example(1.0, 0.0, 0.4, 0.0201)
 @example(1.0, 0.0, 0.4, 0.0199)
 def test_value_and_derivatives_are_accurate_to_1e_12(log_k, log_l, delta, rho):

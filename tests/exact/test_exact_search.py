@@ -120,6 +120,24 @@ def test_restricted_fits_are_as_good_as_a_general_optimiser(
     assert all(low <= result.params[name] <= high for name, (low, high) in bounds.items())
 
 
+def test_many_tight_bounds_on_the_shares_of_one_nest(economy, formula):
+    bounds = {f"delta_{i}": (0.15, 0.22) for i in range(1, 6)}
+    call = economy(FIVE, 5, flat=True) | {"flat": True, "bounds": bounds}
+    boxes = bounds | {name: BOXES[name] for name in ("gamma", "rho", "nu")}
+    least = formula(**call).least_rss(boxes, {}, starts=1)
+    assert fit_ces(method="nls", **call).rss == pytest.approx(least, rel=1e-8)
+
+
+@pytest.mark.parametrize("seed", [225, 318, 348])
+def test_a_kink_is_kept_when_its_share_must_be_rounded(peer, formula, seed):
+    data, call = peer.hard_problem(seed)
+    for name in ["Y", *call["inputs"]]:
+        data[name] /= np.exp(np.log(data[name]).mean())
+    result = fit_ces(data, method="nls", **call)
+    assert formula(data, **call).rss(result.params) == pytest.approx(result.rss, rel=1e-7)
+    assert result.rss == pytest.approx(result.diagnostics["least_rss"], rel=1e-3)
+
+
 @given(st.lists(st.floats(-9, 9), min_size=4, max_size=4), st.booleans(), st.booleans())
 def test_units_change_neither_rho_nor_the_fit(economy, powers, nested, additive):
     call = economy(THREE if nested else TWO, 2 + nested)
@@ -140,7 +158,7 @@ def test_searching_a_part_first_loses_nothing(economy, monkeypatch, truth, error
     call = economy(truth, rows=10_000, noise=0.3) | {"errors": errors, "normalize": True}
     staged = fit_ces(method="nls", **call)
     monkeypatch.setattr(search, "SEARCH_ROWS", 10_000)
-    assert least_rss(staged) <= least_rss(fit_ces(method="nls", **call)) * (1 + 1e-9)
+    assert staged.rss <= fit_ces(method="nls", **call).rss * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("rho", [0.0, 3e-5, 0.7])
