@@ -28,45 +28,42 @@ class Inference:
 
 
 def infer(optimum: Optimum, sample: Sample, names: list[str], df_resid: int) -> Inference:
-    """The covariance of least squares, given the parameters that lie on a bound."""
-    objective, point = optimum.objective, optimum.point
-    tree, variance = objective.tree, optimum.scaled_rss / df_resid
-    held = [tree.rhos[name] for name in optimum.unbounded]
-    inner = [
-        at
-        for at in objective.free
-        if objective.lower[at] < point[at] < objective.upper[at] and at not in held
-    ]
-    moved, jacobian = optimum.in_data_units
-    reported = named(tree, moved[:, None] + _STEP * 1j * jacobian[:, inner])
-    slopes = np.array([reported[name].imag for name in names]) / _STEP
-    information, scores = _information(optimum, inner, with_scores=sample.cov != "classical")
-    inverse, unidentified = _inverse(information, slopes)
-    classical = variance * slopes @ inverse @ slopes.T
-    covariance = classical.copy()
-    if scores:
-        influence = slopes @ inverse @ np.concatenate(scores, axis=1)
-        covariance = sandwich(influence, sample, sample.nobs - df_resid)
-
-    idle = [name.replace("sigma", "rho") in optimum.idle for name in names]
-    adrift = [name for k, name in enumerate(names) if k in unidentified or idle[k]]
-    found = Inference(covariance, covariance.diagonal() / classical.diagonal(), adrift)
+    """The covariance of the ``names``, less the entries that would mislead."""
+    found, variance = _covariance(optimum, sample, names, df_resid), optimum.scaled_rss / df_resid
     found.faint = _faint_branches(optimum, optimum.scaled_rss + NEARLY_AS_GOOD * variance)
     found.rival, apart = _rival(optimum, optimum.scaled_rss + _ABOUT_AS_GOOD * variance)
     doubtful = {*found.unidentified, *apart, *(nest.rho_name for nest, _ in found.faint)}
+    tree, deltas = optimum.objective.tree, optimum.specification.deltas
     for nest in tree.nests:
         if nest.rho_name in optimum.unbounded:
-            doubtful |= {
-                "gamma",
-                nest.rho_name,
-                *(optimum.specification.deltas if tree.flat else [nest.delta_name]),
-            }
-    doubtful |= {name for name, row in zip(names, slopes, strict=True) if not row.any()}
-    for name in optimum.specification.deltas:
+            doubtful.update(["gamma", nest.rho_name], deltas if tree.flat else [nest.delta_name])
+    for name in deltas:
         room, k = min(optimum.values[name], 1 - optimum.values[name]), names.index(name)
-        if name not in doubtful and 0 < room < 1e-3 and room**2 < covariance[k, k]:
+        if name not in doubtful and 0 < room < 1e-3 and room**2 <= found.covariance[k, k]:
             found.extreme.append(name)
     withhold(found, names, doubtful.union(found.extreme))
+    return found
+
+
+def _covariance(optimum: Optimum, sample: Sample, names: list[str], df_resid: int) -> Inference:
+    """That of least squares, given the parameters that lie on a bound."""
+    objective, point = optimum.objective, optimum.point
+    inside = (objective.lower < point) & (point < objective.upper)
+    inside[[objective.tree.rhos[name] for name in optimum.unbounded]] = False
+    inner = np.flatnonzero(inside).tolist()
+    moved, jacobian = optimum.in_data_units
+    reported = named(objective.tree, moved[:, None] + _STEP * 1j * jacobian[:, inner])
+    slopes = np.array([reported[name].imag for name in names]) / _STEP
+    information, scores = _information(optimum, inner, with_scores=sample.cov != "classical")
+    inverse, undetermined = _inverse(information, slopes)
+    covariance = classical = optimum.scaled_rss / df_resid * slopes @ inverse @ slopes.T
+    if scores:
+        influence = slopes @ inverse @ np.concatenate(scores, axis=1)
+        covariance = sandwich(influence, sample, sample.nobs - df_resid)
+    idle = [name.replace("sigma", "rho") in optimum.idle for name in names]
+    adrift = [name for k, name in enumerate(names) if k in undetermined or idle[k]]
+    found = Inference(covariance, covariance.diagonal() / classical.diagonal(), adrift)
+    withhold(found, names, {name for name, row in zip(names, slopes, strict=True) if not row.any()})
     return found
 
 
@@ -134,9 +131,8 @@ def _rival(optimum: Optimum, limit: float) -> tuple[int | None, set[str]]:
         other, apart = others.points[index], set()
         for nest in optimum.mixing:
             rhos = other[nest.rho], optimum.point[nest.rho]
-            alive = (
-                abs(other[nest.odds]) < 15 + abs(rhos[0]) * optimum.objective.spreads[nest.rho] * 3
-            )
+            widest_gap = 3 * optimum.objective.spreads[nest.rho]
+            alive = abs(other[nest.odds]) < 15 + abs(rhos[0]) * widest_gap  # or its ρ means nothing
             # σ/(1 + σ) runs from 1 for perfect substitutes to 0 for Leontief.
             if alive and abs(1 / (2 + rhos[0]) - 1 / (2 + rhos[1])) > 0.1:
                 apart |= {nest.rho_name, nest.delta_name}

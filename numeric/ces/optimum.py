@@ -23,7 +23,7 @@ from kmenta.numeric.ces.nesting import (
     rebased,
 )
 from kmenta.numeric.ces.objective import Objective
-from kmenta.numeric.ces.specification import Specification
+from kmenta.numeric.ces.specification import Specification, region
 
 _SAME_FIT = 1e-9  # a relative difference in RSS that counts as none
 _RHO_LADDER = np.array([10.0, 20, 50, 100, 200, 500, 1000, 3000, LARGEST_RHO])
@@ -92,24 +92,19 @@ class Optimum:
         values = {}
         for name, (low, high) in self.specification.ranges.items():
             value = min(max(self.idle.get(name, float(found[name])), low), high)
-            ends = (
-                end for end in (low, high) if end != 1 and math.isclose(value, end, rel_tol=1e-14)
+            own_bounds = {low, high}.difference(region(name))  # which logarithms have blurred
+            values[name] = next(
+                (b for b in own_bounds if math.isclose(value, b, rel_tol=1e-14)), value
             )
-            values[name] = next(ends, value)
         return values
 
     def alternatives(self, limit: float) -> Iterator["Optimum"]:
         """The other local optima with an RSS below ``limit``, the best first."""
-        others = self.others
-        for index in np.flatnonzero(
-            others.settled & (others.rss * self.objective.rss_unit < limit)
-        ):
-            if others.rss[index] > others.rss[0] * (1 + 1e-7):
-                yield tidied(
-                    self.specification,
-                    self.objective,
-                    others.only(np.arange(index, len(others.rss))),
-                )
+        distinct = self.others.rss > self.others.rss[0] * (1 + 1e-7)
+        others = self.others.only(self.others.settled & distinct)
+        for index in np.flatnonzero(others.rss * self.objective.rss_unit < limit):
+            from_here = others.only(np.arange(index, len(others.rss)))
+            yield tidied(self.specification, self.objective, from_here)
 
     def expansion(self, log_inputs: Array, time: Array | None) -> Expansion:
         """At rows in the sample's units. Its ln Y is measured from the objective's origin."""
@@ -149,9 +144,8 @@ def named(tree: Tree, point: Array) -> dict[str, Array]:
     for nest in reversed(tree.nests):
         odds = point[nest.odds]
         small = np.exp(np.where(odds.real > 0, -odds, odds))
-        first, second = np.where(odds.real > 0, (left, left * small), (left * small, left)) / (
-            1 + small
-        )
+        major, minor = left / (1 + small), left * small / (1 + small)
+        first, second = np.where(odds.real > 0, (major, minor), (minor, major))
         values[nest.rho_name], values[nest.delta_name] = point[nest.rho], first
         left = second if tree.flat else left
     if tree.flat:

@@ -41,9 +41,11 @@ def writable(optimum: Optimum, sample: Sample, df_resid: int) -> Rounding:
     if not rounded:
         return Rounding(optimum, [])
     rhos = {name: optimum.values[name] for name in optimum.objective.tree.rhos}
+    # Data without noise have no residual variance, so seven correct digits count as a fit.
+    least = optimum.rss + 1e14 * optimum.objective.rounding * optimum.objective.rss_unit
     if all(optimum.values[name] == value for name, value in rounded.items()):
         same_rhos = best_fit(sample, optimum.specification.fixing(rounded | rhos))
-        if same_rhos.rss <= optimum.rss * (1 + 1e-8) and not _unwritable(same_rhos):
+        if same_rhos.rss <= least * (1 + 1e-8) and not _unwritable(same_rhos):
             return Rounding(same_rhos, list(rounded))
     nearest, names = optimum, []
     while rounded := _unwritable(nearest):
@@ -51,7 +53,7 @@ def writable(optimum: Optimum, sample: Sample, df_resid: int) -> Rounding:
         specification = nearest.specification.fixing({name: rounded[name]})
         nearest = best_fit(sample, specification, _blunted(nearest, name, rounded[name]))
         names.append(name)
-    if nearest.rss <= optimum.rss * (1 + _UNSEEN / df_resid):
+    if nearest.rss <= least * (1 + _UNSEEN / df_resid):
         return Rounding(nearest, names)
     limit = optimum.rss * (1 + NEARLY_AS_GOOD / df_resid)
     others = optimum.alternatives(min(limit, nearest.rss))

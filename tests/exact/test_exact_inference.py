@@ -122,6 +122,20 @@ def test_a_binding_bound_of_the_user_is_named(economy):
     assert result.conf_int(method="profile").loc["rho", "upper"] == pytest.approx(0.25)
 
 
+def test_a_bound_of_one_on_gamma_is_met_exactly(economy):
+    result = fit_ces(method="nls", bounds={"gamma": (None, 1)}, **economy(TWO))
+    assert result.params["gamma"] == 1
+    assert "gamma" in result.diagnostics["on_bound"]
+
+
+def test_data_without_noise_are_not_refused_for_a_coarse_share(economy):
+    call = economy(TWO, noise=0)
+    call["data"]["X1"] *= 1e13
+    result = fit_ces(method="nls", **call)
+    assert result.admissible
+    assert result.params["rho"] == pytest.approx(0.8)
+
+
 def harmful_first_input(economy, inputs):
     call = economy({"delta": 0, "rho": 1, "delta_1": 0.5, "rho_1": 1}, inputs, noise=1e-3)
     data = call["data"]
