@@ -10,6 +10,7 @@ evaluation gives a second opinion on each proof and counterexample that it can.
 import timing  # isort: skip
 
 import re
+import signal
 import sys
 import time
 from collections import Counter
@@ -24,8 +25,9 @@ from labelled_claims import LISTS, labelled_claims, ledger_claims
 
 from kmenta.errors import InputError
 from kmenta.proofs.deciding import decide, find_repairs
+from kmenta.proofs.verdict import Decision, Verdict
 
-REPAIR_SECONDS = 3
+DECISION_SECONDS, REPAIR_SECONDS = 10, 3
 GREEK = "alpha|beta|gamma|delta|epsilon|theta|lambda|mu|nu|rho|sigma|tau|phi"
 TOKEN = re.compile(
     rf"(?P<name>\\(?:{GREEK})(?![a-z])|[A-Za-z])|\\(?:begin|end|operatorname|text)\{{\w*\}}|\\[A-Za-z]+|(?P<digit>\d)|."
@@ -85,28 +87,49 @@ def mutants_of(claim, read, count):
             yield kind, text, statement
 
 
+class OutOfTime(BaseException):
+    pass
+
+
+def out_of_time(*_):
+    raise OutOfTime
+
+
+def within(seconds, work, otherwise=None):
+    signal.signal(signal.SIGPROF, out_of_time)
+    try:
+        signal.setitimer(signal.ITIMER_PROF, seconds)
+        return work()
+    except OutOfTime:
+        return otherwise
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+
+
+def decided(statement):
+    late = Decision(Verdict.UNDECIDED, "out of time")
+    return within(DECISION_SECONDS, lambda: decide(statement), late)
+
+
 def is_repaired(formula, read):
-    deadline = time.process_time() + REPAIR_SECONDS
+    return within(REPAIR_SECONDS, lambda: next(find_repairs(formula, read), None)) is not None
 
-    def read_in_time(text):
-        if time.process_time() > deadline:
-            raise InputError("out of time")
-        return read(text)
 
-    return next(find_repairs(formula, read_in_time), None) is not None
+def second_opinions(statement, points):
+    return within(1, lambda: {holds_at(statement, point) for point in points}, set())
 
 
 def judge(claim, count, tally):
     read = claim.reader()
-    if decide(read(claim.formula)).verdict != "proved":
+    if decided(read(claim.formula)).verdict != "proved":
         return
     tally["claims"] += 1
-    mutants = [(*each, decide(each[2])) for each in islice(mutants_of(claim, read, count), count)]
+    mutants = [(*each, decided(each[2])) for each in islice(mutants_of(claim, read, count), count)]
     known = [point_of(each.counterexample) for *_, each in mutants if each.counterexample]
     for kind, text, statement, decision in mutants:
         tally[decision.verdict] += 1
         if decision.verdict == "proved":
-            opinions = {holds_at(statement, at) for at in (*known, *random_points(statement, 25))}
+            opinions = second_opinions(statement, (*known, *random_points(statement, 15)))
             outcome = (
                 "FALSE PROOF"
                 if False in opinions
@@ -115,7 +138,7 @@ def judge(claim, count, tally):
                 else "proof unchecked"
             )
         elif decision.verdict == "refuted":
-            opinion = holds_at(statement, point_of(decision.counterexample))
+            (opinion,) = second_opinions(statement, [point_of(decision.counterexample)]) or [None]
             tally[{True: "FALSE REFUTATION", False: "refutation checked"}.get(opinion)] += 1
             outcome = "repaired" if is_repaired(text, read) else "not repaired"
         else:

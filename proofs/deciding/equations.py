@@ -13,18 +13,19 @@ from kmenta.proofs.deciding.polynomials import Polynomial, by_powers, variables
 from kmenta.proofs.deciding.region import Fact, Region, in_order, symbols_in
 from kmenta.proofs.deciding.tower import Tower
 
-MOST_STEPS = 60
+STEPS_PER_EQUATION = 5
 Parts = list[Region | None]
 
 
 def solved_parts(
-    region: Region | None, unknown: sp.Symbol | None = None, steps: int = MOST_STEPS
+    region: Region | None, unknown: sp.Symbol | None = None, steps: int | None = None
 ) -> Iterator[Region]:
     """The parts, the generic one first. An equation that cannot be solved stays among the facts."""
     if region is None:
         return
-    equations = [fact for fact in region.facts if fact.signs == ZERO] if steps else []
-    for method in (_Equation.plainly, _Equation.by_cases):
+    equations = [fact for fact in region.facts if fact.signs == ZERO]
+    steps = STEPS_PER_EQUATION * (len(equations) + 1) if steps is None else steps
+    for method in (_Equation.plainly, _Equation.by_cases) if steps else ():
         for equation in equations:
             try:
                 parts = method(_Equation(region, equation, unknown))

@@ -18,7 +18,7 @@ import sympy as sp
 from kmenta.proofs.deciding.enclosures import ANY, NONNEGATIVE, POSITIVE, Signs
 from kmenta.proofs.deciding.polynomials import Factored, Polynomial, by_powers, variables
 
-STEPS = 250  # a count and not a clock, so that a verdict does not depend on the machine
+STEPS = 130  # a count and not a clock, so that a verdict does not depend on the machine
 MOST_TERMS, MOST_DEGREE = 600, 40
 PROBES = [
     side * x

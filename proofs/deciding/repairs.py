@@ -19,7 +19,7 @@ from kmenta.proofs.reading.pieces import split
 from kmenta.proofs.statement import Statement
 from kmenta.proofs.verdict import Repair, Verdict
 
-MOST_REPAIRS, MOST_FAILED_PROOFS = 3, 12
+MOST_REPAIRS, MOST_FAILED_PROOFS = 3, 6
 MOST_CHARACTERS = 200_000  # of edited formulas read: a bound on the work that needs no clock
 CHARACTERS_FOR_OTHERS = 12_000  # once there is one repair
 PROBES = (2, 3, 5)
@@ -54,11 +54,11 @@ class _RepairSearch:
             self._tried.add(spelling)
             statement = self._statement(text)
             if statement and self._is_worth_proving(statement, spelling):
-                if decide(statement).verdict == Verdict.PROVED:
+                if (verdict := decide(statement).verdict) == Verdict.PROVED:
                     self._offered.append(statement)
                     self._characters = min(self._characters, CHARACTERS_FOR_OTHERS)
                     yield Repair(text, self._editor.applied(edit, marked=True), edit.change)
-                else:
+                elif verdict != Verdict.REFUTED:
                     self._proofs -= 1
 
     def _statement(self, text: str) -> Statement | None:
@@ -80,11 +80,10 @@ class _RepairSearch:
             return False
         if len(sides) == 2 and sides[0] == sides[1]:
             return False
-        if any(
-            new.left == 0 == new.right and new != old
-            for new, old in zip(relations, before, strict=False)
-        ):
-            return False
+        for new, old in zip(relations, before, strict=False):
+            emptied = new.left == 0 != old.left or new.right == 0 != old.right
+            if emptied and (new.left == new.right or new.operator != "="):
+                return False
         return self._screen.passes(statement)
 
     def _solved(self, slot: Slot) -> Edit | None:

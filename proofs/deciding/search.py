@@ -70,6 +70,9 @@ class Search:
             self._generic, QUICK, tries=6 * len(QUICK), enough=3 if self._costly else len(QUICK)
         )
 
+        if self.agreeing and not self._costly and self.instance.goals[0].operator != "=":
+            self._draw(self._generic, THOROUGH, tries=48, enough=48)  # failed proofs are slow
+
     def for_any_point(self) -> None:
         self._draw(self._samplers, THOROUGH, tries=400, enough=1)
 
