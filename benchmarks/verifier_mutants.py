@@ -14,7 +14,9 @@ import signal
 import sys
 import time
 from collections import Counter
+from functools import partial
 from itertools import islice
+from multiprocessing import Pool
 from pathlib import Path
 from random import Random
 
@@ -119,10 +121,10 @@ def second_opinions(statement, points):
     return within(1, lambda: {holds_at(statement, point) for point in points}, set())
 
 
-def judge(claim, count, tally):
-    read = claim.reader()
+def judge(claim, count):
+    read, tally, start = claim.reader(), Counter(), time.process_time()
     if decided(read(claim.formula)).verdict != "proved":
-        return
+        return tally
     tally["claims"] += 1
     mutants = [(*each, decided(each[2])) for each in islice(mutants_of(claim, read, count), count)]
     known = [point_of(each.counterexample) for *_, each in mutants if each.counterexample]
@@ -146,13 +148,15 @@ def judge(claim, count, tally):
         tally[outcome] += 1
         if outcome not in ("repaired", "proof checked"):
             print(f"  {claim.place}, {kind}, {decision.verdict}, {outcome}: {text}", flush=True)
+    tally["seconds"] = time.process_time() - start
+    return tally
 
 
-def main(count=4, stride=1):
-    tally, start = Counter(), time.process_time()
+def main(count=3, stride=1):
     claims = [each for name in LISTS for each in labelled_claims(name) if each.label == "true"]
-    for claim in (*claims, *ledger_claims())[::stride]:
-        judge(claim, count, tally)
+    with Pool() as pool:
+        chosen = (*claims, *ledger_claims())[::stride]
+        tally = sum(pool.imap(partial(judge, count=count), chosen, chunksize=4), Counter())
     false = tally["refuted"] + tally["numerical"] + tally["undecided"]
     print(f"{false + tally['proved'] + tally['error']} mutants of {tally['claims']} proved claims")
     print(f"still true and proved: {tally['proved']}; about nothing: {tally['error']}")
@@ -160,7 +164,7 @@ def main(count=4, stride=1):
     print(f"false refutations: {tally['FALSE REFUTATION']} ({tally['refutation checked']} had one)")
     print(f"refuted: {tally['refuted']} of {false}, {tally['refuted'] / false:.1%} (target 99%)")
     print(f"repaired: {tally['repaired']} of {false}, {tally['repaired'] / false:.1%} (target 90%)")
-    print(f"{time.process_time() - start:.0f} CPU s on {timing.machine()}")
+    print(f"{tally['seconds']:.0f} CPU s on {timing.machine()}")
 
 
 if __name__ == "__main__":

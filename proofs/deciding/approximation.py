@@ -13,7 +13,7 @@ from kmenta.proofs.deciding.enclosures import holds
 from kmenta.proofs.deciding.obstacles import Unsupported
 
 Point = Mapping[sp.Symbol, Any]
-MOST_EVALUATIONS = 150_000
+MOST_EVALUATIONS = 80_000
 AGREEMENT = mpmath.mpf(10) ** -13
 _SAME_NAMES = "exp log sin cos tan asin acos atan sinh cosh tanh erf erfc gamma factorial binomial"
 FUNCTIONS = {
@@ -74,6 +74,8 @@ class _Numerics:
         arguments = [self.value(argument, point) for argument in node.args]
         if node.is_Add or node.is_Mul:
             return (mpmath.fsum if node.is_Add else mpmath.fprod)(arguments)
+        if isinstance(node, sp.exp) and arguments[0] < -1e9:
+            return mpmath.mpf(0)
         if node.is_Pow or node.func in FUNCTIONS:
             if node.func in (sp.Pow, sp.exp, sp.gamma, sp.factorial) and abs(arguments[-1]) > 1e300:
                 raise OverflowError

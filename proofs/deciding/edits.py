@@ -10,6 +10,7 @@ from typing import NamedTuple
 from kmenta.proofs.deciding.outline import ACCENTS, Argument, Factor, Row, Span, Term, outline
 
 USUAL_ACCENTS = (r"\hat", r"\tilde", r"\bar", r"\dot")
+RAISED_FUNCTIONS = (r"\ln", r"\log", r"\sin", r"\cos")
 OTHER_RELATIONS = {
     "<": (r"\le", ">", r"\ge"),
     ">": (r"\ge", "<", r"\le"),
@@ -70,9 +71,11 @@ class Editor:
         yield from self._deletions()
         yield from self._exponents()
         yield from filter(None, map(solved, self._slots()))
+        yield from self._marks()
         yield from self._symbols()
         yield from self._brackets()
-        yield from self._marks()
+        yield from self._operations()
+        yield from filter(None, map(solved, self._term_slots()))
         yield from self._insertions()
 
     def factors(self) -> list[str]:
@@ -92,6 +95,29 @@ class Editor:
         for term in reversed(self._terms):
             if self._takes_factor(term):
                 yield partial(self._prefix, term)
+
+    def _term_slots(self) -> Iterator[Slot]:
+        """The end of each sum, where a term may have been dropped."""
+        for row in self._rows:
+            for term, following in zip(row.terms, [*row.terms[1:], None], strict=False):
+                if following is None or following.opens:
+                    yield from (partial(self._appended, term, sign) for sign in "+-")
+
+    def _appended(self, term: Term, sign: str, new: str) -> Edit:
+        span = term.span if term.span in self._unbraced else Span(term.span.end, term.span.end)
+        return Edit(f"term: {sign} {new} inserted", ((span, f"{self._text(span)} {sign} {new}"),))
+
+    def _operations(self) -> Iterator[Edit]:
+        """A sum for a product, and the reverse."""
+        for term in reversed(self._terms):
+            if term.sign and not term.opens:
+                yield self._replace("operation", term.sign, r"\cdot ")
+            for first, second in pairwise(term.factors):
+                if "operator" not in (first.kind, second.kind):
+                    gap = Span(first.span.end, second.span.start)
+                    yield from (
+                        Edit(f"operation: {sign} inserted", ((gap, f" {sign} "),)) for sign in "+-/"
+                    )
 
     def _text(self, span: Span) -> str:
         return self._formula[span.start : span.end]
@@ -114,11 +140,12 @@ class Editor:
     def _takes_factor(self, term: Term) -> bool:
         return self._text(term.span) != "0"
 
+    def _takes_exponent(self, factor: Factor) -> bool:
+        return factor.kind != "operator" or self._text(factor.body) in RAISED_FUNCTIONS
+
     def _exponent(self, factor: Factor) -> tuple[Span, Argument] | None:
         """The exponent with its caret, unless it is a star or a prime."""
-        if "^" not in factor.scripts or (
-            factor.kind == "operator" and self._text(factor.body) != r"\ln"
-        ):
+        if "^" not in factor.scripts or not self._takes_exponent(factor):
             return None
         start, argument = factor.scripts["^"]
         is_mark = self._text(argument.inside).strip() in (
@@ -147,6 +174,9 @@ class Editor:
         return Edit(f"{kind}: {self._name(factors[0])} to {name}{throughout}", tuple(replacements))
 
     def _signs(self) -> Iterator[Edit]:
+        for span in self._rows[0].relations:
+            for other in OTHER_RELATIONS.get(self._text(span), ()):
+                yield self._replace("relation", span, other)
         for term in reversed(self._terms):
             if term.sign and not term.opens:
                 yield self._replace("sign", term.sign, "-" if self._text(term.sign) == "+" else "+")
@@ -160,9 +190,6 @@ class Editor:
                     else Span(term.span.start, term.span.start)
                 )
                 yield Edit("sign: - inserted", ((span, "-" + self._text(span)),))
-        for span in self._rows[0].relations:
-            for other in OTHER_RELATIONS.get(self._text(span), ()):
-                yield self._replace("relation", span, other)
 
     def _numbers(self) -> Iterator[Edit]:
         for factor in reversed(self._factors):
@@ -171,6 +198,10 @@ class Editor:
                 for other in dict.fromkeys((n - 1, n + 1, 1, 2, 3, n + 2, n - 2, 2 * n, n // 2)):
                     if 0 < other != n:
                         yield self._replace("number", factor.body, str(other))
+
+        for term in self._rows[0].terms[-1:]:
+            if term.opens and self._text(term.span) == "1":
+                yield self._replace("number", term.span, "0")
 
     def _exponents(self) -> Iterator[Edit]:
         for factor in reversed(self._factors):
@@ -190,7 +221,7 @@ class Editor:
                         f"1/({text})" if len(argument.row.terms) > 1 else f"1/{text}",
                     )
             elif (
-                factor.kind != "operator"
+                self._takes_exponent(factor)
                 and "^" not in factor.scripts
                 and self._text(factor.span) not in ("0", "1")
             ):
@@ -212,7 +243,7 @@ class Editor:
         """Subscripts, accents and stars, in one place or in all."""
         subscripts = {self._text(f.scripts["_"][1].inside) for f in self._named if "_" in f.scripts}
         characters = sorted(
-            {each for text in subscripts for each in text if each.isalnum()} | set("12")
+            {each for text in subscripts for each in text if each.isalnum()} | set("012")
         )
         for name in dict.fromkeys(map(self._name, reversed(self._named))):
             places = [factor for factor in reversed(self._named) if self._name(factor) == name]
@@ -235,6 +266,9 @@ class Editor:
             used = other == letter or accented or any(other.split("{")[0] in n for n in self._names)
             if used and other != body:
                 yield "accent", other + scripts
+        if scripts:
+            bodies = dict.fromkeys(self._text(each.body) for each in self._named)
+            yield from (("symbol", other + scripts) for other in bodies if other != body)
         if "^" in name:
             yield "accent", re.sub(r"\^(\{[^{}]*\}|\*|\\[a-z]+)", "", name)
         if "_" in factor.scripts:
@@ -283,7 +317,7 @@ class Editor:
         for row in self._rows:
             yield from self._widened(row)
         for term in self._rows[0].terms:
-            if len(term.factors) == 1 and term.factors[0].kind == "name":
+            if all(factor.kind in ("name", "group") for factor in term.factors):
                 yield self._replace("absolute value", term.span, f"|{self._text(term.span)}|")
 
     def _narrowed(self, group: Factor) -> Iterator[Edit]:

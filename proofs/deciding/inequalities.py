@@ -28,6 +28,17 @@ def is_positive(expression: sp.Expr, region: Region, *, strictly: bool) -> bool:
     return any(argument.shows(expression, region, strictly, k) for k in range(1, DEEPEST + 1))
 
 
+def is_contradictory(region: Region) -> bool:
+    """Whether one of its inequalities is proved false where the other facts hold."""
+    for fact in reversed(region.facts):
+        if (1 in fact.signs) != (-1 in fact.signs):
+            others = Region(tuple(other for other in region.facts if other != fact))
+            opposite = fact.expression * (-1 if 1 in fact.signs else 1)
+            if is_positive(opposite, others, strictly=0 in fact.signs):
+                return True
+    return False
+
+
 class _Argument:
     def __init__(self) -> None:
         self._steps = STEPS

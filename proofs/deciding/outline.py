@@ -73,12 +73,14 @@ class Row:
     relations: list[Span] = field(default_factory=list)
 
     def rows(self) -> Iterator["Row"]:
-        """Itself and all within it, apart from the insides of names."""
+        """Itself and all within it, apart from the insides of names and the points of limits."""
         yield self
         for factor in (factor for term in self.terms for factor in term.factors):
             inner = [] if factor.kind == "name" else list(factor.arguments)
             inner += [
-                a for mark, (_, a) in factor.scripts.items() if mark == "^" or factor.kind != "name"
+                a
+                for mark, (_, a) in factor.scripts.items()
+                if mark == "^" or (factor.kind != "name" and "^" in factor.scripts)
             ]
             for argument in inner:
                 yield from argument.row.rows()

@@ -14,6 +14,7 @@ import sympy as sp
 
 from kmenta.proofs.deciding.enclosures import ANY, SIGNS_OF, middle, signs_of
 from kmenta.proofs.deciding.equations import solved_parts
+from kmenta.proofs.deciding.inequalities import is_contradictory
 from kmenta.proofs.deciding.instances import Instance
 from kmenta.proofs.deciding.obstacles import NeedSign, Unsupported
 from kmenta.proofs.deciding.preparation import BINDERS
@@ -25,7 +26,15 @@ from kmenta.proofs.deciding.trial import NO_LIMIT, Outcome, Point, Trial
 from kmenta.proofs.verdict import Counterexample
 
 QUICK = (Style.PLAIN, Style.GENERIC, Style.PLAIN, Style.SIGNED, Style.GENERIC, Style.SPECIAL)
-THOROUGH = (Style.PLAIN, Style.SIGNED, Style.SPECIAL, Style.GENERIC, Style.EDGE, Style.WIDE)
+THOROUGH = (
+    Style.PLAIN,
+    Style.SIGNED,
+    Style.SPECIAL,
+    Style.GENERIC,
+    Style.EDGE,
+    Style.WIDE,
+    Style.DENSE,
+)
 MOST_PARTS, DESCENT_STEPS, LONGEST_NUMBER = 12, 500, 70
 
 
@@ -59,7 +68,12 @@ class Search:
     @property
     def is_empty(self) -> bool:
         """Whether the instance is proved to have no points."""
-        return self.instance.is_general and not self._generic
+        parts = (sampler.region for sampler in self._samplers)
+        return (
+            self.instance.is_general
+            and len(self._samplers) < MOST_PARTS
+            and all(map(is_contradictory, parts))
+        )
 
     @property
     def is_finite(self) -> bool:
@@ -74,11 +88,13 @@ class Search:
             self._draw(self._generic, THOROUGH, tries=48, enough=48)  # failed proofs are slow
 
     def for_any_point(self) -> None:
-        self._draw(self._samplers, THOROUGH, tries=400, enough=1)
+        self._draw(self._samplers, THOROUGH, tries=12 if self._costly else 150, enough=1)
+        if not self.agreeing and not self._costly:
+            self._draw(self._samplers, [Style.DENSE], tries=250, enough=1)
 
     def thoroughly(self, suspects: list[Region]) -> None:
         """``suspects`` are the cases in which no proof was found."""
-        points = 18 if self._costly else 90
+        points = (18 if self.agreeing else 4) if self._costly else 90
         for region in (*suspects, *self._where_false()):
             self._draw(self._samplers_of(region), THOROUGH, tries=points, enough=points // 2)
         self._draw(self._samplers, THOROUGH, tries=3 * points, enough=points)
