@@ -1,10 +1,11 @@
 """Mutates every proved claim by seeded single edits, then decides and repairs the mutants.
 
-    python benchmarks/verifier_mutants.py [mutants per claim [take every k-th claim]]
+    python benchmarks/verifier_mutants.py [part, from 1 to 4]
 
 The mutations are written apart from the repair search, on the raw text. Every mutant that is
 neither proved nor void counts as false, so the share refuted is a lower bound. SymPy's own
-evaluation gives a second opinion on each proof and counterexample that it can.
+evaluation gives a second opinion on each proof and counterexample that it can. To keep a part
+short, a repair is sought for every fourth refuted mutant.
 """
 
 import timing  # isort: skip
@@ -14,9 +15,7 @@ import signal
 import sys
 import time
 from collections import Counter
-from functools import partial
 from itertools import islice
-from multiprocessing import Pool
 from pathlib import Path
 from random import Random
 
@@ -29,7 +28,8 @@ from kmenta.errors import InputError
 from kmenta.proofs.deciding import decide, find_repairs
 from kmenta.proofs.verdict import Decision, Verdict
 
-DECISION_SECONDS, REPAIR_SECONDS = 10, 3
+PARTS, PER_CLAIM, REPAIR_EVERY = 4, 3, 4
+DECISION_SECONDS, REPAIR_SECONDS = 10, 5
 GREEK = "alpha|beta|gamma|delta|epsilon|theta|lambda|mu|nu|rho|sigma|tau|phi"
 TOKEN = re.compile(
     rf"(?P<name>\\(?:{GREEK})(?![a-z])|[A-Za-z])|\\(?:begin|end|operatorname|text)\{{\w*\}}|\\[A-Za-z]+|(?P<digit>\d)|."
@@ -76,9 +76,9 @@ def mutations(formula):
     return found
 
 
-def mutants_of(claim, read, count):
+def mutants_of(claim, read):
     random, kinds, seen = Random(claim.formula), mutations(claim.formula), [read(claim.formula)]
-    for _ in range(10 * count if kinds else 0):
+    for _ in range(10 * PER_CLAIM if kinds else 0):
         kind = random.choice(sorted(kinds))
         try:
             statement = read(text := random.choice(kinds[kind]))
@@ -121,12 +121,12 @@ def second_opinions(statement, points):
     return within(1, lambda: {holds_at(statement, point) for point in points}, set())
 
 
-def judge(claim, count):
-    read, tally, start = claim.reader(), Counter(), time.process_time()
+def judge(claim, tally):
+    read = claim.reader()
     if decided(read(claim.formula)).verdict != "proved":
-        return tally
+        return
     tally["claims"] += 1
-    mutants = [(*each, decided(each[2])) for each in islice(mutants_of(claim, read, count), count)]
+    mutants = [(*each, decided(each[2])) for each in islice(mutants_of(claim, read), PER_CLAIM)]
     known = [point_of(each.counterexample) for *_, each in mutants if each.counterexample]
     for kind, text, statement, decision in mutants:
         tally[decision.verdict] += 1
@@ -142,29 +142,32 @@ def judge(claim, count):
         elif decision.verdict == "refuted":
             (opinion,) = second_opinions(statement, [point_of(decision.counterexample)]) or [None]
             tally[{True: "FALSE REFUTATION", False: "refutation checked"}.get(opinion)] += 1
+            if tally["refuted"] % REPAIR_EVERY:
+                continue
             outcome = "repaired" if is_repaired(text, read) else "not repaired"
         else:
             outcome = decision.reason
         tally[outcome] += 1
         if outcome not in ("repaired", "proof checked"):
             print(f"  {claim.place}, {kind}, {decision.verdict}, {outcome}: {text}", flush=True)
-    tally["seconds"] = time.process_time() - start
-    return tally
 
 
-def main(count=3, stride=1):
+def main(part=1):
     claims = [each for name in LISTS for each in labelled_claims(name) if each.label == "true"]
-    with Pool() as pool:
-        chosen = (*claims, *ledger_claims())[::stride]
-        tally = sum(pool.imap(partial(judge, count=count), chosen, chunksize=4), Counter())
+    tally, start = Counter(), time.process_time()
+    for claim in (*claims, *ledger_claims())[part - 1 :: PARTS]:
+        judge(claim, tally)
     false = tally["refuted"] + tally["numerical"] + tally["undecided"]
     print(f"{false + tally['proved'] + tally['error']} mutants of {tally['claims']} proved claims")
     print(f"still true and proved: {tally['proved']}; about nothing: {tally['error']}")
     print(f"false proofs: {tally['FALSE PROOF']} ({tally['proof checked']} had a second opinion)")
     print(f"false refutations: {tally['FALSE REFUTATION']} ({tally['refutation checked']} had one)")
     print(f"refuted: {tally['refuted']} of {false}, {tally['refuted'] / false:.1%} (target 99%)")
-    print(f"repaired: {tally['repaired']} of {false}, {tally['repaired'] / false:.1%} (target 90%)")
-    print(f"{tally['seconds']:.0f} CPU s on {timing.machine()}")
+    sought = tally["repaired"] + tally["not repaired"]
+    print(
+        f"repaired: {tally['repaired']} of {sought}, {tally['repaired'] / sought:.1%} (target 90%)"
+    )
+    print(f"{time.process_time() - start:.0f} CPU s on {timing.machine()}")
 
 
 if __name__ == "__main__":

@@ -73,6 +73,7 @@ class Editor:
         yield from filter(None, map(solved, self._slots()))
         yield from self._marks()
         yield from self._symbols()
+        yield from self._first_terms()
         yield from self._brackets()
         yield from self._operations()
         yield from filter(None, map(solved, self._term_slots()))
@@ -106,6 +107,14 @@ class Editor:
     def _appended(self, term: Term, sign: str, new: str) -> Edit:
         span = term.span if term.span in self._unbraced else Span(term.span.end, term.span.end)
         return Edit(f"term: {sign} {new} inserted", ((span, f"{self._text(span)} {sign} {new}"),))
+
+    def _first_terms(self) -> Iterator[Edit]:
+        """A sum that starts with a sign may have lost its first term."""
+        for term in (each for each in self._terms if each.opens and each.sign):
+            assert term.sign
+            place = Span(term.sign.start, term.sign.start)
+            for name in ("1", *self._names):
+                yield Edit(f"term: {name} inserted", ((place, f"{name} "),))
 
     def _operations(self) -> Iterator[Edit]:
         """A sum for a product, and the reverse."""

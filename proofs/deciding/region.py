@@ -10,7 +10,6 @@ from kmenta.proofs.deciding.enclosures import (
     ANY,
     NEGATIVE,
     NONNEGATIVE,
-    NONPOSITIVE,
     NONZERO,
     POSITIVE,
     ZERO,

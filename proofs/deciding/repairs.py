@@ -1,7 +1,7 @@
 """Searches the small edits of a refuted formula for those that make it provable."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
@@ -25,20 +25,25 @@ CHARACTERS_FOR_OTHERS = 12_000  # once there is one repair
 PROBES = (2, 3, 5)
 
 
-def find_repairs(formula: str, read: Callable[[str], Statement]) -> Iterator[Repair]:
+def find_repairs(
+    formula: str, read: Callable[[str], Statement], names: Sequence[str] = ()
+) -> Iterator[Repair]:
     """Proved edits of a refuted formula, the likeliest first.
 
     ``read`` gives the statement of a formula in the claim's own context, or raises InputError.
+    ``names`` are those that the context defines, for which another may have been misprinted.
     """
-    search = _RepairSearch(formula, read)
+    search = _RepairSearch(formula, read, names)
     return islice(search.repairs(), MOST_REPAIRS)
 
 
 class _RepairSearch:
-    def __init__(self, formula: str, read: Callable[[str], Statement]) -> None:
+    def __init__(
+        self, formula: str, read: Callable[[str], Statement], names: Sequence[str]
+    ) -> None:
         self._read, self._original = read, read(formula)
         symbols = Problem(self._original.relations[0], self._original.assumptions).nodes(sp.Symbol)
-        self._editor = Editor(formula, [each.name for each in symbols[:12]])
+        self._editor = Editor(formula, [*(each.name for each in symbols[:12]), *names[:24]])
         self._screen = Screen()
         self._tried = {_spelling(formula)}
         self._offered: list[Statement] = []
