@@ -69,7 +69,7 @@ def stages(entry: Entry, repair_until: float) -> Iterator[Result]:
             return read(formula)
 
         with suppress(_OutOfTime):
-            for repair in find_repairs(entry.formula, read_in_time):
+            for repair in find_repairs(entry.formula, read_in_time, read.defined_names):
                 result = replace(result, repairs=(*result.repairs, repair))
                 yield result
 

@@ -13,6 +13,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from threading import Thread
 
 from kmenta.proofs.checking import derive_topics, stages
 from kmenta.proofs.reading.entries import Entry
@@ -26,6 +27,7 @@ def main() -> None:
     sys.stdout = sys.stderr
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the runner hears Ctrl-C, and stops this process
     warnings.simplefilter("ignore")
+    Thread(target=_end_with_runner, args=(os.getppid(),), daemon=True).start()
 
     def send(message: object) -> None:
         answers.write(pickle.dumps(message))
@@ -36,6 +38,12 @@ def main() -> None:
             entry, limits = pickle.load(sys.stdin.buffer)
             _check(entry, limits, send)
             send(None)
+
+
+def _end_with_runner(runner: int) -> None:
+    while os.getppid() == runner:
+        time.sleep(1)
+    os._exit(1)
 
 
 def _check(entry: Entry, limits: Limits, send: Callable[[object], None]) -> None:

@@ -220,7 +220,7 @@ def evaluated(meaning: Meaning, body: Body, written: Syntax, bar: Syntax, scope:
         raise Unreadable("Say at which value of which name, as in _{x=0}.", bar.children[1])
 
     def at(points: list[tuple[Name | None, Syntax]]) -> sp.Expr:
-        values = {n.at(scope.indices): meaning.value(point, scope) for n, point in points if n}
+        values = {n.at(scope.indices): meaning.number(point, scope) for n, point in points if n}
         value = body(scope.with_values(values))
         for name, point in values.items():
             if not point.free_symbols:

@@ -17,6 +17,7 @@ from kmenta.proofs.reading.definitions import (
 )
 from kmenta.proofs.reading.derived import Derived
 from kmenta.proofs.reading.faults import Unreadable, pointing_into
+from kmenta.proofs.reading.implied import Implied, uses_in
 from kmenta.proofs.reading.moments import moment_at
 from kmenta.proofs.reading.names import Name
 from kmenta.proofs.reading.scanner import Lexicon
@@ -76,16 +77,19 @@ class Context:
         self.assumptions: list[tuple[Chain, Family]] = []
         self.declared: list[tuple[Definition, Family]] = []
         self.listed: set[Name] = set()
+        self._squares: dict[Definition, Chain] = {}
         for setting in settings:
             self._add(setting)
+        self._tie_squares()
         self._settle()
 
-    def under(self, line: Line, functions: Sequence[Name]) -> "Context":
-        """This context, with what a formula adds after "for" or "where", and unknown functions."""
+    def under(self, line: Line, implied: Implied) -> "Context":
+        """This context, with what a formula adds after "for" or "where", and implies."""
         context = copy(self)
         context.family = self.family | line.family
         context.assumptions, context.declared = list(self.assumptions), list(self.declared)
-        context.declared += [(Definition(f, "", (Name("x"),)), Family()) for f in functions]
+        context.declared += [(Definition(f, "", (Name("x"),)), Family()) for f in implied.functions]
+        context.listed = self.listed | set(implied.variables)
         for chain in line.conditions:
             with pointing_into(chain.source):
                 named = defined_by(chain) if chain.is_explanation else []
@@ -93,18 +97,6 @@ class Context:
             context.assumptions += [] if named else [(chain, Family())]
         context._settle()
         return context
-
-    def implied_functions(self, formula: Syntax) -> tuple[Name, ...]:
-        """The undefined f of f'(x), where neither f nor f' ever stands without a bracket."""
-        uses = [*self._uses, *_uses_in(formula)]
-        alone = {_unprimed(name) for name, use in uses if use == "alone"}
-        called = {name for name, use in uses if use != "alone"}
-        found = {
-            _unprimed(name)
-            for name, use in uses
-            if "'" in name.marks and (use == "of a name" or _unprimed(name) in called)
-        }
-        return tuple(sorted(found - alone - self.known, key=str))
 
     def _add(self, setting: Setting) -> None:
         for text in setting.names:
@@ -167,6 +159,17 @@ class Context:
                         cause = f"{definition.name.latex} is defined twice. Keep one definition."
                         raise Unreadable(cause, chain.sides[0])
                     self.declared.append((definition, line.family))
+                    if definition.name.marks[-1:] == ("2",) and len(chain.sides) == 2:
+                        self._squares[definition] = chain
+
+    def _tie_squares(self) -> None:
+        """Where σ is assumed something, a definition of σ² is an equation that σ satisfies."""
+        subjects = {name.marked("2") for chain, _ in self.assumptions for name in _subjects(chain)}
+        latest = {definition.name: (definition, family) for definition, family in self.declared}
+        for name, (definition, family) in latest.items():
+            if name in subjects and definition in self._squares:
+                self.declared = [each for each in self.declared if each[0].name != name]
+                self.assumptions.append((self._squares[definition], family))
 
     def _settle(self) -> None:
         shared = [chain for chain, family in self.assumptions if not family.ranges]
@@ -186,7 +189,7 @@ class Context:
         trees += [d.body for d, _ in self.declared if d.body is not None]
         self.mentioned = self.known | {name for tree in trees for name in names_in(tree)}
         self.moments = {name for tree in trees for name in _moments_in(tree)}
-        self._uses = [use for tree in trees for use in _uses_in(tree)]
+        self.uses = [use for tree in trees for use in uses_in(tree)]
         self.has_derived = any(definition.derived for definition, _ in self.declared)
         self.has_matrices = any(True for tree in trees for _ in tree.find_data("matrix"))
         self.memberships = list(_memberships(self.assumptions, self.family))
@@ -220,19 +223,3 @@ def _memberships(
                     raise Unreadable("Only a name can be said to be in this set.", chain.sides[0])
             for each in over_family(Definition(name, chain.source), shared | family):
                 yield each.name, items[0], chain.source
-
-
-def _unprimed(name: Name) -> Name:
-    return replace(name, marks=tuple(m for m in name.marks if m != "'")) if name.marks else name
-
-
-def _uses_in(tree: Syntax) -> Iterator[tuple[Name, str]]:
-    """Each name, and whether it stands "alone", or before a bracket "of a name" or "of more"."""
-    tokens: list[Syntax] = [*tree.scan_values(lambda _: True), "", "", ""]
-    for place, token in enumerate(tokens[:-3]):
-        if token.type == "NAME":
-            simple = tokens[place + 3] == ")" and tokens[place + 2].type == "NAME"
-            yield (
-                token.value,
-                "alone" if tokens[place + 1] != "(" else "of a name" if simple else "of more",
-            )

@@ -154,7 +154,7 @@ def _index_letters(definition: Definition, written: Name, name: Name) -> set[str
 def _reaches(
     definition: Definition, name: Name, values: dict[str, sp.Expr], bound: bool, at: Syntax
 ) -> bool:
-    """Whether the definition speaks of ``name``. A recursion is followed back to where it starts."""
+    """Whether the definition speaks of ``name``. A recursion is followed back to its start."""
     own = [n for n in names_in(definition.body) if (n.stem, n.marks) == (name.stem, name.marks)]
     if name in own:
         return False

@@ -11,6 +11,7 @@ from kmenta.proofs.reading import arithmetic
 from kmenta.proofs.reading.clauses import Chain, Line, Member, line_of
 from kmenta.proofs.reading.context import Context, Setting, lexicon_for
 from kmenta.proofs.reading.faults import Unreadable, pointing_into
+from kmenta.proofs.reading.implied import Implied, implied_by, uses_in
 from kmenta.proofs.reading.meaning import Meaning
 from kmenta.proofs.reading.members import expressions_in, unified
 from kmenta.proofs.reading.names import Name
@@ -23,6 +24,7 @@ from kmenta.proofs.reading.syntax import (
     head,
     kind,
     listed,
+    names_in,
     only_expression,
     parse,
     sole_term,
@@ -46,13 +48,19 @@ class Reader:
         self._readings: dict[object, _Reading] = {}
         self.notes: list[str] = []
 
+    @property
+    def defined_names(self) -> list[str]:
+        """The LaTeX of each name that the context defines."""
+        return [name.latex for name in self._context.definitions.by_name]
+
     def __call__(self, formula: str) -> Statement:
         with pointing_into(formula):
             try:
                 tree = parse(formula, self._context.lexicon)
                 line, approaches = _without_approaches(line_of(tree, formula))
                 line = _with_trailing_conditions(line, self._context)
-                reading = self._reading_under(line, self._context.implied_functions(tree))
+                uses = [*self._context.uses, *uses_in(tree)]
+                reading = self._reading_under(line, implied_by(uses, self._context.known))
                 statement = reading.statement(line, tree, self._tolerance)
                 for approach in approaches:
                     reading.require_vanishing(statement, approach)
@@ -61,20 +69,18 @@ class Reader:
                     "This is nested too deeply. Define its parts by name.", 0
                 ) from None
         self.notes = list(reading.meaning.notes)
+        if any(not each.is_range and not each.is_explanation for each in line.conditions):
+            self.notes.append("The conditions in the formula are assumed, not checked.")
         return statement
 
-    def _reading_under(self, line: Line, functions: tuple[Name, ...]) -> "_Reading":
-        extras = (*line.family.constraints, *line.conditions)
-        key = (
-            tuple(line.family.ranges.items()),
-            tuple((c.sides, c.signs) for c in extras),
-            functions,
-        )
+    def _reading_under(self, line: Line, implied: Implied) -> "_Reading":
+        extras = tuple((c.sides, c.signs) for c in (*line.family.constraints, *line.conditions))
+        key = tuple(line.family.ranges.items()), extras, *implied
         if key not in self._readings:
-            context = self._context.under(line, functions) if any(key) else self._context
-            self._readings[key] = _Reading(context)
-            for name in functions:
-                self._readings[key].meaning.note(f"{name.latex} is any smooth function.")
+            reading = _Reading(self._context.under(line, implied) if any(key) else self._context)
+            for name in implied.functions:
+                reading.meaning.note(f"{name.latex} is any smooth function.")
+            self._readings[key] = reading
         return self._readings[key]
 
 
@@ -91,11 +97,14 @@ def _without_approaches(line: Line) -> tuple[Line, list[Chain]]:
 def _with_trailing_conditions(line: Line, context: Context) -> Line:
     """In ``..., x > 0`` the bound on a free name cannot be a claim, so it is a condition."""
 
+    equations = [chain for chain, _ in context.assumptions if "=" in chain.signs]
+    tied = {name for chain in equations for side in chain.sides for name in names_in(side)}
+
     def is_free_name(side: Syntax) -> bool:
         atom = bare_atom(side)
         in_bars = atom is not None and kind(atom) == "group" and brackets(atom) == "||"
         name = bare_name(atom if in_bars else side)
-        return name is not None and name not in context.definitions.by_name
+        return name is not None and name not in tied and name not in context.definitions.by_name
 
     def is_condition(chain: Chain) -> bool:
         subjects = chain.sides[1:-1] or chain.sides[:1]
@@ -105,12 +114,11 @@ def _with_trailing_conditions(line: Line, context: Context) -> Line:
             map(is_free_name, subjects)
         )
 
-    claimed = len(line.chains)
-    while claimed > 1 and is_condition(line.chains[claimed - 1]):
-        claimed -= 1
-    if not line.chains or is_condition(line.chains[0]):
-        return line
-    return Line(line.chains[:claimed], line.family, line.chains[claimed:] + line.conditions)
+    claimed = [chain for chain in line.chains if not chain.is_range]
+    conditions = [chain for chain in line.chains if chain.is_range]
+    while len(claimed) > 1 and is_condition(claimed[-1]) and not is_condition(claimed[0]):
+        conditions.insert(0, claimed.pop())
+    return Line(tuple(claimed), line.family, (*conditions, *line.conditions))
 
 
 class _Reading:

@@ -8,12 +8,10 @@ from typing import Any
 from lark import Lark, Token, Tree, UnexpectedToken
 from lark.lexer import Lexer
 
-from kmenta.proofs.reading.faults import Unreadable, pointing_into, span
+from kmenta.proofs.reading.faults import Unreadable, pointing_into
 from kmenta.proofs.reading.names import Name
 from kmenta.proofs.reading.scanner import Lexicon
 from kmenta.proofs.reading.tokens import tokenize
-
-__all__ = ["parse", "span"]
 
 # Lark types a tree's children as tokens or trees; the grammar fixes which stands where.
 Syntax = Any

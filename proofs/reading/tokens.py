@@ -168,7 +168,7 @@ class _Level:
             self._moment(Name(word_stem(words.MOMENTS[word])), first.start)
             return True
         prose = word.removeprefix("is ")
-        if not is_bare and prose in _SET_WORDS and self.after_value:
+        if (first.spaced or not is_bare) and prose in _SET_WORDS and self.after_value:
             scanner.index += count
             self._add("RELATION", r"\in", first.start, is_value=False)
             self._add("SET", Name(_SET_WORDS[prose]), first.start, is_value=True)

@@ -89,6 +89,7 @@ REMEDIES = {
     r"\mp": _IN_PARTS,
     r"\iff": r"State each direction with \implies.",
     r"\Leftrightarrow": r"State each direction with \implies.",
+    r"\setminus": r"State what is left out with \ne.",
     r"\propto": "Write the factor of proportion out.",
     r"\sim": "State a limit of the ratio, or an equation with O(...).",
     r"\nabla": r"Write the partial derivatives in a pmatrix.",

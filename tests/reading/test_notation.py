@@ -224,3 +224,20 @@ def test_a_pasted_epsilon_is_the_one_that_the_claim_uses():
 def test_a_production_function_in_plain_text_or_latex(text):
     expected = real("A") * real("cap") ** real("alpha") * real("x1") ** -real("rho")
     assert read_expression(text, names=["cap", "x1"]) == expected
+
+
+def test_pi_is_no_constant_where_it_is_differentiated_by():
+    assert left_of(r"\frac{\partial V}{\partial \pi} - 2\pi", define=[r"V = \pi^2"]).doit() == 0
+
+
+def test_a_defined_square_is_tied_to_a_root_that_is_assumed_about():
+    statement = reader_for(assume=["s > 0"], define=["s^2 = a"])(r"s = \sqrt{a}")
+    assert (s**2, a) in [(each.left, each.right) for each in statement.assumptions]
+
+
+def test_a_bound_on_what_equations_determine_is_a_claim():
+    assert len(sides("x^2 = 4, x > 0", given=["2x = 4"])) == 2
+
+
+def test_an_open_range_is_never_a_claim():
+    assert sides(r"x_i \ge 0, i = 1, \dots, n") == [(real("x_{i}"), 0)]
