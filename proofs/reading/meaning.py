@@ -222,5 +222,5 @@ class Meaning:
             written = Power(*part.args) if part.is_Pow else logarithm_of(part.args[0])
             if not (written.exponent.is_Integer and written.exponent > 0):
                 self.powers.append(Power(*(each.xreplace(values) for each in written)))
-        self.note(f"{definition.name.latex} is {reference} of `kmenta derive {derived.topic}`.")
+        self.note(f"{definition.name.latex} is '{reference}' in the topic {derived.topic}.")
         return formula.xreplace(values)

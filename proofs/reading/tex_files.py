@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from kmenta.errors import InputError
 from kmenta.output import printable
-from kmenta.proofs.reading import macros, tex_rows
+from kmenta.proofs.reading import limits, macros, tex_rows
 from kmenta.proofs.reading.claim_files import require_few
 from kmenta.proofs.reading.context import Setting
 from kmenta.proofs.reading.entries import Document, Entry
@@ -82,7 +82,8 @@ class _Manuscript:
             elif event["hidden"] or event["false"]:
                 closer = rf"\\end\{{{re.escape(event['hidden'] or '')}\}}|\\(?:fi|else)\b"
                 position = self._closing(event, closer).end()
-                self.comments = [c for c in self.comments if c.start() > position]
+                while self.comments and self.comments[-1].start() < position:
+                    self.comments.pop()
             elif event["begin"]:
                 self.in_preamble = False
             elif event["file"] is not None:
@@ -148,6 +149,7 @@ class _Manuscript:
             self.settings = ()
         elif directive.key in _CONTEXT and directive.text:
             self.settings += (self._setting(directive),)
+            require_few(len(self.settings), self.place)
         else:
             self.waiting.append(directive)
 
@@ -158,6 +160,11 @@ class _Manuscript:
         start = event.end()
         if environment.startswith(("alignat", "IEEE")):
             start = macros.argument_at(self.text, start)[1]
+        if closer.start() - start > limits.DISPLAY_CHARACTERS:
+            fault = f"A display may have {limits.DISPLAY_CHARACTERS:,} characters. Split it."
+            line = self.line(start)
+            entries.append(Entry(self.name, f"line {line}", line=line, fault=fault))
+            return closer.end()
         has_rows = bool(re.fullmatch(rf"({_ROWS})\*?", environment))
         rows = tex_rows.statements(self.text[start : closer.start()], has_rows=has_rows)
         inside = list(self._directives(closer.start()))

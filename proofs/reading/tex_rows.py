@@ -92,7 +92,7 @@ def _row(body: str, start: int, end: int) -> Row:
 def _continues(earlier: str, text: str) -> bool:
     if _first(text) in RELATIONS or not _relations(text):
         return True
-    if not _relations(earlier) or earlier.rstrip("& ").endswith(("+", "-", "=", r"\times")):
+    if not has_relation(earlier) or earlier.rstrip("& ").endswith(("+", "-", "=", r"\times")):
         return True
     starts_with_sign = _first(text) in ("+", "-", r"\times", r"\cdot")
     return starts_with_sign and (text.startswith("&") or "&" not in text)

@@ -83,7 +83,8 @@ def _formula(latex: str, aside: str = "") -> str:
 
 def _claim(result: Result, *, is_open: bool) -> str:
     if result.verdict == Verdict.ERROR:
-        aside, body = "", f"<pre>{escape(result.reason)}</pre>"
+        cause, _, place = result.reason.partition("\n")
+        aside, body = "", f"<p>{escape(cause)}</p><pre>{escape(place)}</pre>"
     else:
         aside = "" if result.verdict == Verdict.REFUTED else result.reason
         rows = (f"<dt>{term}</dt><dd>{text}</dd>" for term, text in _facts(result) if text)

@@ -21,7 +21,7 @@ _ACCENTS = {command: mark for mark, command in reversed(COMBINING.items())}
 
 def plain_name(latex: str) -> str:
     """``\\hat{\\beta}_{1}`` as ``β̂_1``. Other text passes through."""
-    text = re.sub(r"\\(?:var)?([A-Za-z]+) ?", _letter, latex)
+    text = re.sub(r"\\(?:var)?([A-Za-z]+)(?: (?=[A-Za-z]))?", _letter, latex)
     text = re.sub(r"\\(?:mathrm|mathbf|operatorname)\{([^{}]*)\}", r"\1", text)
     for _ in range(2):
         text = re.sub(r"(\\[a-z]+)\{([^{}\\][\u0300-\u036f]?)\}", _accented, text)

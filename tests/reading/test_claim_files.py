@@ -139,3 +139,9 @@ def test_an_endless_macro_costs_only_its_own_claim(loaded):
     bad, good = loaded(r"\def\a{\a\a} \[ \a = 1 \] \[ x = x \]", ".tex")
     assert "does not end" in bad.fault
     assert not good.fault
+
+
+def test_an_oversized_display_costs_only_its_own_claim(loaded):
+    bad, good = loaded(r"\[" + "a + " * 20_000 + r"a = 1 \] \[ x = x \]", ".tex")
+    assert "50,000 characters" in bad.fault
+    assert good.formula == "x = x"
