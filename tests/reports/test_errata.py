@@ -13,7 +13,8 @@ def test_the_ledgers_come_out_as_they_say_and_the_errata_are_current(root):
     for result in refuted:
         entry = result.entry
         is_rounded = entry.table or r"\approx" in entry.formula
-        assert (entry.paper, entry.id, "numerical" if is_rounded else "proved") in corrections
+        enough = ["proved", "numerical"] if is_rounded else ["proved"]
+        assert corrections & {(entry.paper, entry.id, verdict) for verdict in enough}, entry.id
         assert entry.cause, entry.id
         assert entry.consequence, entry.id
 
