@@ -33,4 +33,4 @@ def stack(shape: tuple[int, ...], axes: tuple[int, ...], entries: list[Value]) -
     result = np.empty((len(entries), *shape))
     for index, entry in enumerate(entries):
         result[index] = entry
-    return np.moveaxis(result, 0, -1).reshape(shape + axes)
+    return result.transpose(*range(1, result.ndim), 0).reshape(shape + axes)
