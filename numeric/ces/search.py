@@ -66,7 +66,9 @@ def _first_look(objective: Objective) -> tuple[Array, Array, Indices]:
     followed = optima.settled & (optima.rss <= optima.rss[0] * (1 + _ON_A_PART / part.rows))
     found = np.vstack([optima.points[0], optima.points[followed][1:descents]])
     rss = np.append(objective.concentrate(found), sums := objective.screen(near, found[0]))
-    chosen = np.append(np.arange(len(found)), len(found) + np.argsort(sums)[:3])
+    best = np.argsort(sums)[:3]
+    still_near = best[sums[best] <= rss.min() * (1 + _ON_A_PART / objective.rows)]
+    chosen = np.append(np.arange(len(found)), len(found) + still_near)
     return np.vstack([found, near]), rss, chosen
 
 
@@ -94,7 +96,7 @@ def _second_look(
         if nest.rho in own and best[nest.rho] > sharp:
             scans.append(starts.roundings(objective, best, nest.rho))
         for points, neighbours in scans:
-            rss = objective.screen(points, None if lopsided else best)
+            rss = objective.screen(points, None if lopsided and best[nest.rho] <= sharp else best)
             for at in starts.valleys(rss, neighbours, 4):
                 # The valley's floor, between the points tried, is hardly lower than this.
                 if 2 * rss[at] - rss[neighbours[at]].mean() < limit * (1.5 if lopsided else 1):
@@ -105,7 +107,8 @@ def thinned(objective: Objective) -> Objective:
     """An eighth of the rows, weighted to stand for all. Influential rows are the most likely."""
     x = objective.log_inputs - objective.log_inputs.mean(axis=1, keepdims=True)
     weights = objective.importance
-    influence = weights * np.abs(x - x.mean(axis=0)).max(axis=0) ** 4
+    x -= x.mean(axis=0)
+    influence = weights * np.einsum("ij,ij->j", x, x) ** 2  # the curvature's regressor, squared
     wanted = max(objective.rows // 8, SEARCH_ROWS) * 0.9
     parts = 1 / objective.rows + weights / weights.sum() + influence / influence.sum()
     chances = np.minimum(wanted * parts / 3, 1)
