@@ -6,8 +6,8 @@ BIN := $(abspath $(VENV))/bin
 
 demo: $(VENV)/.installed
 	$(BIN)/kmenta derive ces --order 2
-	$(BIN)/kmenta verify examples/first-claims.toml
-	$(BIN)/kmenta fit examples/sic33.csv --output output --inputs capital labor --normalize
+	$(BIN)/kmenta verify kmenta1967 zoltowska --only 1.2 --only 9
+	$(BIN)/kmenta fit examples/sic33.csv --output output --inputs capital labor
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto --dist loadfile
