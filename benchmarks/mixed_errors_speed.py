@@ -1,16 +1,19 @@
 """The mixed-errors estimators against SciPy with numerical derivatives on the same objectives.
 
 Our times include checking the data and the standard errors; the peers find the estimate alone.
-They start from the regression in logarithms, as we do.
+They start from the regression in logarithms, as we do. Below 100 rows our search of the likelihood
+may climb from further starts, and SciPy is then also timed from just those that we use.
 """
 
 import timing  # isort: skip
+
+from unittest.mock import patch
 
 import numpy as np
 from scipy import optimize
 
 from kmenta.numeric import fit_cobb_douglas
-from kmenta.numeric.cobb_douglas import mixed_likelihood
+from kmenta.numeric.cobb_douglas import goldfeld_quandt, mixed_likelihood
 from kmenta.numeric.economies.mixed_errors import draw
 from kmenta.numeric.generated.mixed_errors import quadrature_node
 
@@ -55,9 +58,30 @@ def scipy_likelihood(y, x):
     point = start(y, x)
     in_logs = np.std(np.log(y[y > 0]) - x[y > 0] @ point)
     guess = np.append(point, np.log(np.array([1, np.median(y)]) * in_logs / np.sqrt(2)))
+    return scipy_climb(guess, y, x)
+
+
+def scipy_climb(guess, y, x):
     return optimize.minimize(
         lambda p: negative_log_likelihood(p, y, x) / len(y), guess, method="L-BFGS-B"
     ).fun * len(y)
+
+
+def race_from_our_starts(ours):
+    """SciPy gets our starts and our scaled data for nothing, and leaves out the two boundaries."""
+    with patch.object(goldfeld_quandt, "_climb", wraps=goldfeld_quandt._climb) as climb:
+        mine = ours().diagnostics["log_likelihood"]
+    levels, points = climb.call_args.args[0], [call.args[1] for call in climb.call_args_list]
+    starts = [np.append(point.coefficients, np.log(point.deviations)) for point in points]
+    y, x = levels.output, levels.design.T
+
+    def peer():
+        return min(scipy_climb(guess, y, x) for guess in starts)
+
+    if len(starts) > 1:
+        label = f"Goldfeld-Quandt, the same {len(starts)} starts, n = {len(y)}"
+        timing.report(label, *timing.side_by_side(ours, peer, rounds=3), 5)
+        print(f"  log likelihood: {mine:.7f} against {-peer() - len(y) * levels.log_unit:.7f}")
 
 
 def race(n):
@@ -82,6 +106,7 @@ def race(n):
     timing.report(f"Goldfeld-Quandt, n = {n}", *timing.side_by_side(*rivals, rounds=3), 5)
     mine = rivals[0]().diagnostics["log_likelihood"]
     print(f"  log likelihood: {mine:.7f} against {-rivals[1]():.7f}")
+    race_from_our_starts(rivals[0])
 
 
 if __name__ == "__main__":

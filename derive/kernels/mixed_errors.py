@@ -25,18 +25,18 @@ def kernels() -> list[Kernel]:
 
 
 def _squared_error() -> Kernel:
-    residual = y - exp(eta)
-    loss = residual**2 / 2
+    mean, excess = symbols("mean excess", real=True)
+    loss = (y - exp(eta)) ** 2 / 2
+    slope, curvature = (
+        factor_terms(loss.diff(eta, order).subs(exp(eta), mean).subs(y, mean - excess))
+        for order in (1, 2)
+    )
     return Kernel(
         "squared_error",
-        "The residual from the mean e^eta, and derivatives of half of its square in eta.",
+        "The mean e^eta, its excess over y, and derivatives of half of the squared excess in eta.",
         {y: (-2.0, 5.0), eta: (-2.0, 2.0)},
-        {
-            "mean": exp(eta),
-            "residual": residual,
-            "slope": loss.diff(eta),
-            "curvature": loss.diff(eta, 2),
-        },
+        {"mean": mean, "excess": excess, "slope": slope, "curvature": curvature},
+        [(mean, exp(eta)), (excess, mean - y)],
     )
 
 

@@ -83,13 +83,13 @@ def iterate(
         reliability = weights * weights if weighted else np.ones_like(weights)
         variances = variance_regression(levels, coefficients, reliability)
         move = np.log(variances.fitted) - log_variance
-        change, moved = float(np.abs(move).max()), float(np.sum((coefficients - previous) ** 2))
+        change, moved = float(np.abs(move).max()), math.dist(coefficients, previous) ** 2
         settled = change < _TOLERANCE and (moved < ACCURACY or not relax)
         # Where the errors are tiny, rounding keeps the variances moving after the estimate stops.
         converged = settled or (count > 1 and moved < 1e-28)
         if count == rounds or converged:
             return Rounds(coefficients, weights, variances, earlier, count, change, converged)
-        move -= (level := move.mean())  # a common factor changes no estimate
+        move -= (level := move.sum() / len(move))  # a common factor changes no estimate
         if relax and before is not None:
             turn = move - before
             aitken = -stretch * (before @ turn) / (turn @ turn)
@@ -116,7 +116,7 @@ def fit(sample: Sample, *, iterations: int | None = None, variant: str = "weight
     0 is nonlinear least squares and 1 is the paper's estimator. Each later round weights the
     variance regression too, unless ``variant`` is ``unweighted``.
     """
-    require_choice("kelejian variant", variant, ("weighted", "unweighted"))
+    require_choice("--variant", variant, ("weighted", "unweighted"))
     whole = isinstance(iterations, Integral) and not isinstance(iterations, bool)
     if iterations is not None and not (whole and 0 <= iterations <= 10_000):
         raise InputError(
@@ -138,28 +138,32 @@ def fit(sample: Sample, *, iterations: int | None = None, variant: str = "weight
                 f"Kelejian's iteration did not converge in {_MOST_ROUNDS} rounds. "
                 "Give --iterations 1 for his estimator without it, or --method goldfeld-quandt."
             )
-        influence, covariance = _inference(levels, found)
         return levels.results(
             "kelejian",
             found.coefficients,
-            covariance,
-            lambda: _review(levels, found, influence, iterations),
+            _covariance(levels, found),
+            lambda: _review(levels, found, iterations),
         )
 
 
-def _inference(levels: Levels, found: Rounds) -> tuple[Array, Array]:
-    """Each row's influence on the coefficients, and their covariance."""
-    sample, count, variances = levels.sample, len(found.coefficients), found.variances
+def _influence(levels: Levels, found: Rounds) -> Array:
+    """Each row's influence on the coefficients."""
+    variances = found.variances
     scaled = found.weights * variances.mean
-    sensitivity = np.linalg.inv(levels.cross(scaled * variances.mean)) @ (levels.design * scaled)
-    influence = sensitivity * variances.residual
+    inverse = np.linalg.inv(levels.cross(scaled * variances.mean))
+    return np.asarray(inverse @ (levels.design * (scaled * variances.residual)))
+
+
+def _covariance(levels: Levels, found: Rounds) -> Array:
+    sample, count, variances = levels.sample, len(found.coefficients), found.variances
     if sample.cov != "classical":
-        return influence, sandwich(influence, sample, count)
+        return sandwich(_influence(levels, found), sample, count)
     # Once the weights are the reciprocal variances, this is eq. (14) with n - k for n.
-    dispersion = (
-        variances.residual @ (variances.residual / variances.fitted) / (sample.nobs - count)
-    )
-    return influence, (sensitivity * variances.fitted) @ sensitivity.T * dispersion
+    information = found.weights * variances.mean**2
+    inverse = np.linalg.inv(levels.cross(information))
+    spread = levels.cross(information * found.weights * variances.fitted)
+    squares = variances.residual @ (variances.residual / variances.fitted)
+    return np.asarray(inverse @ spread @ inverse * (squares / (sample.nobs - count)))
 
 
 def _variance_influence(levels: Levels, variances: Variances, influence: Array) -> Array:
@@ -175,10 +179,10 @@ def _variance_influence(levels: Levels, variances: Variances, influence: Array) 
     return result
 
 
-def _review(levels: Levels, found: Rounds, influence: Array, iterations: int | None) -> Review:
+def _review(levels: Levels, found: Rounds, iterations: int | None) -> Review:
     variances, unit = found.variances, math.exp(levels.log_unit)
-    own = _variance_influence(levels, variances, influence)
-    errors = np.sqrt(sandwich(own, levels.sample, len(influence)).diagonal())
+    own = _variance_influence(levels, variances, _influence(levels, found))
+    errors = np.sqrt(sandwich(own, levels.sample, len(found.coefficients)).diagonal())
     sigma_v, tau = np.sqrt([variances.additive, variances.relative])
     variance_u, gap = kernels.scale_if_normal(variances.relative)
     const = levels.to_params[0] @ found.coefficients + levels.log_unit

@@ -53,7 +53,7 @@ class Levels:
                 f"{sample.output_name} lies too many orders of magnitude from 1 for a fit in "
                 "levels. Check its values and units, and give --logs only for logarithms."
             )
-        centre = sample.log_inputs.mean(axis=1)
+        centre = sample.log_inputs.sum(axis=1) / sample.nobs
         centred = sample.log_inputs - centre[:, None]
         whiten = np.linalg.inv(np.linalg.cholesky(centred @ centred.T / sample.nobs))
         design, to_params = np.ones((count, sample.nobs)), np.eye(count)
@@ -69,6 +69,8 @@ class Levels:
         """Least squares of log output on the rows where there is one."""
         positive = self.output > 0
         logs = np.log(np.where(positive, self.output, 1.0))
+        if positive.all():  # the design is then orthonormal
+            return self.design @ logs / len(logs)
         moments = self.cross(positive.astype(np.float64))
         return np.asarray(np.linalg.lstsq(moments, self.design @ logs)[0], np.float64)
 
@@ -85,8 +87,8 @@ class Levels:
         coefficients, step, lowest = start, np.zeros_like(start), math.inf
         for _ in range(_MOST_STEPS):
             trial = coefficients + step
-            mean, residual, slope, curvature = squared_error(self.output, trial @ self.design)
-            squares = float(residual @ (weights * residual))
+            mean, excess, slope, curvature = squared_error(self.output, trial @ self.design)
+            squares = float(excess @ (weights * excess))
             if not squares <= lowest * (1 + 1e-13):
                 step /= 3
                 continue
@@ -142,7 +144,8 @@ class Levels:
             surface=lambda inputs, _: np.exp(values[0] + log_mean_error + values[1:] @ inputs),
             errors="additive",
             inadmissible=[
-                f"The exponent of {name} is negative ({value:.4g}): output falls as it grows."
+                f"The elasticity of {name} is negative ({value:.4g}), so more of it would lower "
+                "output. The data do not support this model and method."
                 for name, value in zip(names, values[1:].tolist(), strict=True)
                 if value < -_ROUNDING
             ],

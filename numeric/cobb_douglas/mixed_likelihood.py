@@ -23,14 +23,14 @@ def log_density(y: Array, mu: Array, sigma_u: float, sigma_v: float) -> tuple[Ar
     additive = np.maximum(sigma_v, 1e-5 * sigma_u * y)
     low, high, nodes = _windows(y, mu, sigma_u, additive)
     found = np.empty((9, len(y)))
-    for count in np.unique(nodes).tolist():
-        alike, grid = np.flatnonzero(nodes == count), np.linspace(0, 1, count)[:, None]
+    for count in np.flatnonzero(np.bincount(nodes)).tolist():
+        alike, grid = np.flatnonzero(nodes == count), np.arange(count)[:, None]
         for first in range(0, len(alike), size := max(_BLOCK // count, 1)):
             rows = alike[first : first + size]
-            width = high[rows] - low[rows]
-            t = low[rows] + width * grid
+            step = (high[rows] - low[rows]) / (count - 1)
+            t = low[rows] + step * grid
             errors = quadrature_node(t, y[rows], mu[rows], sigma_u, additive[rows])
-            found[:, rows] = _integrals(*errors, width / (count - 1))
+            found[:, rows] = _integrals(*errors, step)
     return found[0], *likelihood_derivatives(sigma_u, additive, *found[1:])
 
 

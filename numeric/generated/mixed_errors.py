@@ -10,18 +10,18 @@ from kmenta.numeric.generated._arrays import Array, Value, fill, prepare, stack
 
 
 def squared_error(y: Value, eta: Value) -> tuple[Array, Array, Array, Array]:
-    """The residual from the mean e^eta, and derivatives of half of its square in eta.
+    """The mean e^eta, its excess over y, and derivatives of half of the squared excess in eta.
 
-    Returns mean, residual, slope, curvature. Operations: 8.
+    Returns mean, excess, slope, curvature. Operations: 5.
     """
     shape, [y, eta] = prepare(y, eta)
-    _0 = np.exp(eta)
-    _1 = -_0 + y
+    mean = np.exp(eta)
+    excess = mean - y
     return (
-        fill(shape, _0),  # mean
-        fill(shape, _1),  # residual
-        fill(shape, -_0*_1),  # slope
-        fill(shape, -_0*(-2*_0 + y)),  # curvature
+        fill(shape, mean),  # mean
+        fill(shape, excess),  # excess
+        fill(shape, excess*mean),  # slope
+        fill(shape, mean*(excess + mean)),  # curvature
     )
 
 
