@@ -1,6 +1,6 @@
 """The simulations of docs/ces-systems.md.
 
-Takes `gap`, `behaviour`, or `coverage METHOD` with one of ils, ml and 2sls.
+Takes `gap`, `behaviour`, `returns METHOD` with ils or ml, or `coverage METHOD` with those or 2sls.
 """
 
 import timing  # noqa: F401  isort: skip
@@ -50,6 +50,30 @@ def behaviour(n=200_000):
         print(f"| {name} |", *(f"{cell} |" for cell in cells))
 
 
+def returns(method, samples=1000):
+    """How often a fit warns of increasing returns, in economies with them and without."""
+    print("| ν | samples | give an estimate | of which warn |")
+    for low, high in ((1.03, 1.6), (0.5, 0.95)):
+        rng, warned = np.random.default_rng(1), []
+        for _ in range(samples):
+            logs = any_returns(rng, rng.uniform(low, high))
+            with suppress(EstimationError):
+                said = fit_ces(logs, "Y", ["K", "L"], method, logs=True).warnings
+                warned.append(any("may be increasing" in each for each in said))
+        print(f"| {low} to {high} | {samples:,} | {len(warned)} | {sum(warned)} |", flush=True)
+
+
+def any_returns(rng, nu):
+    """Logarithms that solve eqs. (2.1) to (2.3), at random settings. ν may exceed 1."""
+    n, delta, rho = rng.choice([50, 200, 2000]), rng.uniform(0.25, 0.75), rng.uniform(-0.7, 2)
+    deviations = rng.uniform([0.05, 0.15, 0.15], [0.3, 0.5, 0.5])
+    u_0, u_1, u_2 = deviations[:, None] * rng.standard_normal((3, n))
+    ratio = (u_2 - u_1) / (1 + rho)
+    curve = -np.log(delta * np.exp(-rho * ratio) + 1 - delta) / rho
+    labour = ((1 + rho / nu) * u_0 + (nu + rho) * curve - u_2) / (1 - nu)
+    return {"Y": nu * (labour + curve) + u_0, "K": labour + ratio, "L": labour}
+
+
 def coverage(method, samples=1000, bootstrapped=200):
     """Of 95% intervals, in the samples that give an estimate. The bootstrap has 99 replications."""
     model = ces_varying_prices if method == "2sls" else ces_uniform_prices
@@ -75,7 +99,7 @@ def covers(lower, upper, truth):
 
 
 if __name__ == "__main__":
-    studies = {"gap": gap, "behaviour": behaviour, "coverage": coverage}
+    studies = {"gap": gap, "behaviour": behaviour, "returns": returns, "coverage": coverage}
     if len(sys.argv) < 2 or sys.argv[1] not in studies:
         sys.exit(__doc__)
     studies[sys.argv[1]](*sys.argv[2:])

@@ -91,7 +91,7 @@ def _with_two_derivatives(name: str, what: str, combinations: list[Expr]) -> Ker
 
 
 def _log_jacobian() -> Kernel:
-    value = Matrix([log(ces_system.jacobian())])
+    value = Matrix([log(ces_system.jacobian() ** 2) / 2])
     gradient = value.jacobian(PARAMETERS).applyfunc(factored)
     return Kernel(
         "log_jacobian",

@@ -6,6 +6,7 @@ the sample's mean of ln(K/L), from which z is measured, so that no step depends 
 """
 
 from collections.abc import Callable, Collection, Mapping
+from functools import cached_property
 from numbers import Integral
 
 import numpy as np
@@ -49,11 +50,15 @@ class Curve:
         self.logs[0], self.logs[1:] = sample.log_output, sample.log_inputs
         self._means[:3] = self.logs.sum(axis=1) / sample.nobs
         self.logs -= self._means[:3, None]
-        self.log_products = self.logs @ self.logs.T
         self.mean_ratio = float(self._means[1] - self._means[2])
         self.centre = self.mean_ratio if order is None else 0.0
         self._z = sample.log_inputs[0] - sample.log_inputs[1] - self.centre
         self._reach = float(np.abs(self._z).max())
+
+    @cached_property
+    def log_products(self) -> Array:
+        """The sums of squares and products of x_0, x_1 and x_2 about their means."""
+        return np.asarray(np.vecdot(self.logs[:, None], self.logs))
 
     def _at(self, z: Array, reach: float, point: Array) -> Array:
         """H and its five derivatives, as rows. No |z| exceeds ``reach``."""

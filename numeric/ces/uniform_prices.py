@@ -134,13 +134,35 @@ class _Fit:
         variance = sandwich(influence[None], self.curve.sample, _COEFFICIENTS)
         return wald("the curvature that rho implies", correlations[3:], variance, self.df)
 
+    def increasing_returns(self, own: Stop) -> list[str]:
+        """A warning if the rejected root may be the true one. ``own`` is the likelihood's peak.
+
+        The covariances fit both roots alike. The curvature may decide between them; where it does
+        not, least squares is a guide, for it lies between ν and 1/F: below 1 unless ρ < 0.
+        """
+        other = search.increasing_returns(self.curve, self.behaviour)
+        if other is None:
+            return []
+        moments, gain = self.curve.log_products, own.value - other.value
+        returns = np.linalg.solve(moments[1:, 1:], moments[0, 1:]).sum()
+        if gain < (-_DECISIVE if returns > 1 else _DECISIVE):
+            return []
+        return [
+            f"Returns may be increasing, and these estimates are then wrong. The rejected root "
+            f"leads to nu = {other.point[0]:.3g} and rho = {other.point[2]:.3g}, with a "
+            f"log-likelihood that is {'higher' if gain > 0 else 'lower'} by {abs(gain):.2g}, and "
+            f"least squares gives nu = {returns:.3g}. This method assumes nu < 1; --method 2sls "
+            "(with prices) and nls (with exogenous inputs) do not."
+        ]
+
     def review(self) -> Review:
         point = self.stop.point
         tests = {
-            "cobb_douglas": wald("rho = 0", point[2:], self.covariance[2:3, 2:3], self.df),
+            "cobb_douglas": wald("Cobb-Douglas", point[2:], self.covariance[2:3, 2:3], self.df),
             "curvature": self.curvature_test(),
         }
         diagnostics = {
+            "variant": self.behaviour.name,
             "conditions": self.behaviour.description,
             "function": self.curve.description,
             "iterations": self.stop.iterations,
@@ -150,8 +172,8 @@ class _Fit:
             diagnostics["rejected_root"] = other
         if self.method == "ml":
             diagnostics["log_likelihood"] = -self.stop.value
-        warnings = self.curve.unit_warnings(point)
         own = minimise(Likelihood(self.curve, self.behaviour), point, search.BOX)
+        warnings = self.increasing_returns(own) + self.curve.unit_warnings(point)
         for name, stop in search.rivals(self.curve, self.behaviour).items():
             diagnostics[f"rho_by_ml_with_{name.replace('-', '_')}"] = float(stop.point[2])
             if not own.failure and (gain := own.value - stop.value) > _DECISIVE:
@@ -160,6 +182,11 @@ class _Fit:
                     f"{gain:.3g} with rho = {stop.point[2]:.3g}. If firms behave that way, these "
                     "estimates are inconsistent."
                 )
+        if own.failure:
+            warnings.append(
+                f"The likelihood has no admissible maximum near this root ({own.failure}), so the "
+                "root may be an accident of the sample. Compare --method ml."
+            )
         if tests["curvature"].pvalue < 0.01:
             warnings.append(
                 "The curvature of output in ln(K/L) contradicts this rho "

@@ -6,13 +6,22 @@ import numpy as np
 
 from kmenta.numeric.arrays import Array
 from kmenta.numeric.ces.system_curve import Curve
-from kmenta.numeric.ces.system_newton import LARGEST_ODDS, LARGEST_RHO, Stop, minimise
+from kmenta.numeric.ces.system_newton import (
+    LARGEST_ODDS,
+    LARGEST_RHO,
+    Box,
+    Criterion,
+    Stop,
+    minimise,
+)
 from kmenta.numeric.ces.uniform_criteria import BEHAVIOURS, Behaviour, Likelihood, Orthogonality
 
 # A profit maximum needs decreasing returns and convex isoquants.
 BOX = np.array([0, -LARGEST_ODDS, -1]), np.array([1, LARGEST_ODDS, LARGEST_RHO])
+_INCREASING = np.array([1, -LARGEST_ODDS, -1]), np.array([np.inf, LARGEST_ODDS, LARGEST_RHO])
 _UPPER_TRIANGLE = np.triu_indices(3)
-_GUESSES = np.array([[0.7, 0.5, 0.5], [0.4, 0.5, -0.5]])  # ν, capital's share and ρ
+_GUESS = np.array([0.7, 0.5, 0.5])  # ν, capital's share and ρ
+_LADDER = (-0.9, -0.5, 0.5, 3, 10, 30)
 
 
 def _linear_estimate(curve: Curve, behaviour: Behaviour, branch: int = -1) -> Array:
@@ -21,45 +30,78 @@ def _linear_estimate(curve: Curve, behaviour: Behaviour, branch: int = -1) -> Ar
         return behaviour.start(*curve.log_products[_UPPER_TRIANGLE].tolist(), branch)
 
 
-def _starts(curve: Curve, behaviour: Behaviour) -> Iterator[Array]:
-    """The closed form, and then plain guesses for where strong curvature spoils it."""
-    linear = _linear_estimate(curve, behaviour)
-    for guess in (linear, *_GUESSES) if np.isfinite(linear).all() else _GUESSES:
-        inside = np.minimum(np.maximum(guess, (0.02, 0.01, -0.98)), (0.99, 0.99, 30))
-        start = curve.point(*inside.tolist())
-        start[1] = min(max(start[1], 1 - LARGEST_ODDS), LARGEST_ODDS - 1)
-        yield start
+def _admissible(estimate: Array) -> bool:
+    nu, share, rho = estimate
+    return bool(0 < nu < 1 and 0 < share < 1 and rho > -1)
+
+
+def _start(curve: Curve, guess: Array, box: Box = BOX) -> Array:
+    """The point for ν, capital's share and ρ, moved inside of ``box``."""
+    least, most = (box[0][0] + 0.02, 0.01, -0.98), (box[1][0] - 0.01, 0.99, 30)
+    guess = guess if np.isfinite(guess).all() else _GUESS
+    start = curve.point(*np.minimum(np.maximum(guess, least), most).tolist())
+    start[1] = min(max(start[1], 1 - LARGEST_ODDS), LARGEST_ODDS - 1)
+    return start
+
+
+def _along_rho(
+    criterion: Criterion, curve: Curve, behaviour: Behaviour, nu: float
+) -> Iterator[Stop]:
+    """Searches from the two best points on a coarse profile of the likelihood in ρ.
+
+    Strong curvature spoils the closed form, and bends the valley that leads to the minimum.
+    """
+    starts = (_start(curve, np.array([nu, 0.5, rho])) for rho in _LADDER)
+    floor = [minimise(Likelihood(curve, behaviour), each, BOX, slice(2)).point for each in starts]
+    with np.errstate(all="ignore"):
+        best = np.argsort([criterion(point)[0] for point in floor])[:2]
+    for at in best:
+        yield minimise(criterion, floor[at], BOX)
 
 
 def maximum(curve: Curve, behaviour: Behaviour) -> Stop:
     """The first interior maximum that no earlier search surpassed, or else the best failure."""
-    likelihood, starts = Likelihood(curve, behaviour), _starts(curve, behaviour)
-    best = minimise(likelihood, next(starts), BOX)
-    while best.failure and (start := next(starts, None)) is not None:
-        stop = minimise(likelihood, start, BOX)
+    likelihood = Likelihood(curve, behaviour)
+    best = minimise(likelihood, _start(curve, _linear_estimate(curve, behaviour)), BOX)
+    others = _along_rho(likelihood, curve, behaviour, best.point[0])
+    while best.failure and (stop := next(others, None)) is not None:
         best = stop if stop.value < best.value + 1e-6 else best
     return best
 
 
 def root(curve: Curve, behaviour: Behaviour) -> Stop:
-    """The root near the closed form, or failing that near the maximum of the likelihood."""
+    """The root near the closed form, or else near the likelihood's maximum, or else along ρ."""
+    criterion, linear = Orthogonality(curve, behaviour), _linear_estimate(curve, behaviour)
 
-    def solved(start: Array) -> Stop:
-        stop = minimise(Orthogonality(curve, behaviour), start, BOX)
-        unsolved = not stop.failure and stop.value > 1e-10
-        return stop._replace(failure="the equations have no solution") if unsolved else stop
+    def searches() -> Iterator[Stop]:
+        yield minimise(criterion, _start(curve, linear), BOX)
+        if not (likeliest := maximum(curve, behaviour)).failure:
+            yield minimise(criterion, likeliest.point, BOX)
+        if _admissible(linear) or not likeliest.failure:
+            yield from _along_rho(criterion, curve, behaviour, likeliest.point[0])
 
-    stop = solved(next(_starts(curve, behaviour)))
-    if stop.failure:
-        likeliest = maximum(curve, behaviour)
-        return stop if likeliest.failure else solved(likeliest.point)
-    return stop
+    failures = []
+    for stop in searches():
+        if not stop.failure and stop.value <= 1e-10:
+            return stop
+        failures.append(stop._replace(failure=stop.failure or "the equations have no solution"))
+    return failures[0]
+
+
+def increasing_returns(curve: Curve, behaviour: Behaviour) -> Stop | None:
+    """The likelihood's maximum with ν > 1 that the rejected root leads to, if there is one."""
+    rejected = _linear_estimate(curve, behaviour, branch=1)
+    if not rejected[0] > 1:
+        return None
+    start = _start(curve, rejected, _INCREASING)
+    stop = minimise(Likelihood(curve, behaviour), start, _INCREASING)
+    return None if stop.failure else stop
 
 
 def rivals(curve: Curve, behaviour: Behaviour) -> dict[str, Stop]:
     """The maximum likelihood estimate of each other behaviour whose closed form leads to one."""
     stops = {
-        name: minimise(Likelihood(curve, each), next(_starts(curve, each)), BOX)
+        name: minimise(Likelihood(curve, each), _start(curve, _linear_estimate(curve, each)), BOX)
         for name, each in _plausible(curve, behaviour).items()
     }
     return {name: stop for name, stop in stops.items() if not stop.failure}
@@ -67,12 +109,11 @@ def rivals(curve: Curve, behaviour: Behaviour) -> dict[str, Stop]:
 
 def _plausible(curve: Curve, behaviour: Behaviour) -> dict[str, Behaviour]:
     """The other behaviours whose closed form is admissible."""
-    found = {}
-    for name, other in BEHAVIOURS.items():
-        nu, share, rho = _linear_estimate(curve, other)
-        if other is not behaviour and 0 < nu < 1 and 0 < share < 1 and rho > -1:
-            found[name] = other
-    return found
+    return {
+        name: other
+        for name, other in BEHAVIOURS.items()
+        if other is not behaviour and _admissible(_linear_estimate(curve, other))
+    }
 
 
 def described_roots(curve: Curve, behaviour: Behaviour) -> list[str]:

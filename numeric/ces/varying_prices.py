@@ -150,8 +150,7 @@ class _Fit:
         self.moments, self.jacobian = moments[0], moments[1:][self.free].T
         self.moment_weights = moments[1:].T @ weights[:, :3]
         self.moment_weights[0] += np.eye(len(rows))[len(to_level) :]
-        solver = np.linalg.solve(self.jacobian.T @ self.jacobian, self.jacobian.T)
-        weights[:, self.free] = -solver @ self.moment_weights
+        weights[:, self.free] = -_left_inverse(self.jacobian) @ self.moment_weights
         weights[:, 3:] = to_level @ projected[1:].T @ weights[:, :3]
         weights[0, 3:] += to_level
         self.covariance = self.covariance_of(weights)
@@ -207,9 +206,11 @@ class _Fit:
         else:
             departure = np.array([self.instruments.slope - 1])
             variance = self.covariance_of(self.line_weights[:, 1:])
-        tests = {"cobb_douglas": wald("rho = 0", departure, variance, self.df)}
+        tests = {"cobb_douglas": wald("Cobb-Douglas", departure, variance, self.df)}
         if not self.free.start:
-            tests["constant_returns"] = wald("nu = 1", point[:1] - 1, cov[:1, :1], self.df)
+            tests["constant_returns"] = wald(
+                "constant returns", point[:1] - 1, cov[:1, :1], self.df
+            )
         spare = np.linalg.qr(self.jacobian, mode="complete")[0].T[self.jacobian.shape[1] :]
         if len(spare):
             tests["overidentification"] = wald(
@@ -253,6 +254,18 @@ class _Fit:
                 + (", as it does if the restraints differ." if self.free.stop == 1 else ".")
             )
         return Review(warnings, tests, diagnostics)
+
+
+def _left_inverse(jacobian: Array) -> Array:
+    lengths = np.sqrt(np.vecdot(jacobian.T, jacobian.T))
+    if lengths.all():
+        axes, sizes, directions = np.linalg.svd(jacobian / lengths, full_matrices=False)
+        if (sizes > 1e-10).all():
+            return np.asarray((directions / lengths).T / sizes @ axes.T)
+    raise EstimationError(
+        "The prices do not identify the production function: at the best fit, its parameters "
+        "cannot be told apart. Try --variant no-restraints or --constant-returns."
+    )
 
 
 def _level_and_trend(sample: Sample) -> Array:

@@ -135,22 +135,24 @@ def from_input_ratio(mean_ratio: Value, slope: Value, mean_price: Value, centre:
 def log_jacobian(nu: Value, rho: Value) -> tuple[Array, Array, Array]:
     """ln |∂u/∂x|, with its gradient and Hessian by ν, the odds and ρ.
 
-    Returns value, gradient, hessian. Operations: 13.
+    Returns value, gradient, hessian. Operations: 14.
     """
     shape, [nu, rho] = prepare(nu, rho)
     _0 = rho + 1
-    _1 = 1 - nu
+    _1 = _0**2
+    _2 = 1 - nu
+    _3 = _2**2
     return (
-        fill(shape, np.log(_0*_1)),  # value
+        fill(shape, np.log(_1*_3)/2),  # value
         stack(shape, (3,), [
-            -1/_1,
+            -1/_2,
             0,
             (1/_0),
         ]),  # gradient
         stack(shape, (3, 3), [
-            -1/_1**2, 0, 0,
+            -1/_3, 0, 0,
             0, 0, 0,
-            0, 0, -1/_0**2,
+            0, 0, -1/_1,
         ]),  # hessian
     )
 

@@ -1,5 +1,7 @@
 """Modified ILS and maximum likelihood of Kmenta (1967) §2."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -253,6 +255,37 @@ def test_the_rejected_root_is_the_one_with_increasing_returns():
     except EstimationError as error:
         said = str(error).partition("the other")[2]
     assert "nu = 1.2, capital's share = 0.3" in said
+
+
+def with_increasing_returns(n, nu, rho, noise):
+    u_0, u_1, u_2 = [[noise], [0.3], [0.3]] * np.random.default_rng(0).standard_normal((3, n))
+    ratio = (u_2 - u_1) / (1 + rho)
+    curve = -np.log(0.4 * np.exp(-rho * ratio) + 0.6) / rho
+    labour = ((1 + rho / nu) * u_0 + (nu + rho) * curve - u_2) / (1 - nu)
+    return {"Y": nu * (labour + curve) + u_0, "K": labour + ratio, "L": labour}
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("n", "rho"), [(5000, -0.5), (200, -0.1)])
+def test_an_admissible_estimate_from_increasing_returns_is_flagged(method, n, rho):
+    result = fit(with_increasing_returns(n, 1.3, rho, 0.35), method, logs=True)
+    assert result.params["nu"] < 1
+    said = re.search(r"may be increasing.*leads to nu = ([\d.]+)", result.warnings[0])
+    assert float(said[1]) == pytest.approx(1.3, abs=3 / n**0.5)
+
+
+def test_least_squares_above_one_is_no_alarm_where_the_curvature_rules_it_out():
+    data = firms(5000, rho=-0.6, nu=0.9, noise=0.5, capital_noise=0.3, labour_noise=0.3).data
+    assert fit(data, "kmenta", normalize=True).params["nu"] > 1
+    assert fit(data, "ml").warnings == []
+
+
+@pytest.mark.parametrize(("method", "seed"), [("ml", 0), ("ils", 15)])
+def test_the_estimate_is_found_where_curvature_spoils_the_closed_form(method, seed):
+    noises = {"noise": 0.3, "capital_noise": 0.6, "labour_noise": 0.05}
+    result = fit(firms(200, seed, rho=4, nu=0.38, delta=0.77, rent=0.19, **noises).data, method)
+    assert result.params["nu"] == pytest.approx(0.38, abs=0.03)
+    assert result.params["rho"] == pytest.approx(4, abs=result.std_errors["rho"])
 
 
 def test_a_share_that_the_data_leave_open_is_flagged(root):

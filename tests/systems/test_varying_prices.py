@@ -196,6 +196,11 @@ def test_constant_returns(variant):
     assert result.warnings == []
 
 
+def test_a_share_too_small_to_show_the_curvature_is_an_error():
+    with pytest.raises(EstimationError):
+        fit(firms(20, 5, rent=1e-9).data, variant="unrestricted")
+
+
 def test_weak_prices_are_flagged():
     result = fit(firms(100, 2, spread=0.03).data, variant="no-restraints")
     assert "weak instruments" in " ".join(result.warnings)
