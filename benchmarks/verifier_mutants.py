@@ -114,7 +114,10 @@ def decided(statement):
 
 
 def is_repaired(formula, read):
-    return within(REPAIR_SECONDS, lambda: next(find_repairs(formula, read), None)) is not None
+    return (
+        within(REPAIR_SECONDS, lambda: next(find_repairs(formula, read, read.defined_names), None))
+        is not None
+    )
 
 
 def second_opinions(statement, points):

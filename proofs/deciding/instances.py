@@ -139,7 +139,7 @@ def _instance(
 
 
 def _pinned_matrices(problem: Problem) -> dict[sp.Expr, sp.ImmutableMatrix]:
-    """Small integers for the coefficients of given matrix equations, which are then quick to solve."""
+    """Small integers for the coefficients of given matrix equations, to make them easy."""
     random, given, unknown = Random(0), [], []
     for each in problem.assumptions:
         own = Problem(replace(each, powers=())).nodes(sp.MatrixSymbol)

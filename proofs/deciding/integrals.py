@@ -89,6 +89,8 @@ def _over_interval(
     if not all(_tabulated(product, x, inside) is not None for product in terms):
         if (value := _euler_integral(f, x, low, high, inside)) is not None:
             return value
+        if _diverges(f, x, (low, high), region) and len(signs := inside.signs(f)) == 1:
+            return min(signs) * sp.oo
         terms = terms_in(tidied_within(f, inside), x)
     pieces = (weight * _antiderivative(product, x, inside) for product, weight in terms.items())
     antiderivative = sp.Add(*pieces)
@@ -97,6 +99,15 @@ def _over_interval(
         raise Unsupported("found no closed form for an integral")
     upper = limit(antiderivative, x, high, -1, region)
     return _existing(upper - limit(antiderivative, x, low, 1, region))
+
+
+def _diverges(f: sp.Expr, x: sp.Symbol, ends: tuple[sp.Expr, sp.Expr], region: Region) -> bool:
+    """Whether it is proved to fall more slowly than 1/x towards an infinite end."""
+    for end in (end for end in ends if end.is_infinite):
+        with suppress(NeedSign, Unsupported):
+            if limit(x * f, x, end, 1, region).is_infinite:
+                return True
+    return False
 
 
 def _antiderivative(product: sp.Expr, x: sp.Symbol, region: Region) -> sp.Expr:

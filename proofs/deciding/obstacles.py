@@ -15,6 +15,10 @@ class Undefined(Unsupported):
     """The expression has no real value here."""
 
 
+class Imprecise(Unsupported):
+    """Cancellation has left too few digits."""
+
+
 class NoLimit(Unsupported):
     """The limit differs from one side to the other."""
 

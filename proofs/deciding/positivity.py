@@ -18,7 +18,7 @@ import sympy as sp
 from kmenta.proofs.deciding.enclosures import ANY, NONNEGATIVE, POSITIVE, Signs
 from kmenta.proofs.deciding.polynomials import Factored, Polynomial, by_powers, variables
 
-STEPS = 130  # a count and not a clock, so that a verdict does not depend on the machine
+STEPS = 250  # a count and not a clock, so that a verdict does not depend on the machine
 MOST_TERMS, MOST_DEGREE = 600, 40
 PROBES = [
     side * x
@@ -297,7 +297,7 @@ def between_roots(squarefree: sp.Poly) -> list[sp.Rational]:
     """A rational point in each of the open intervals that the real roots leave."""
     width = sp.Rational(1, 16)
     while True:
-        boxes = squarefree.intervals(eps=width, sqf=True)
+        boxes = squarefree.intervals(eps=width, sqf=True, fast=True)
         if not boxes:
             return [sp.S.Zero]
         gaps = [(before[1], after[0]) for before, after in pairwise(boxes)]

@@ -50,7 +50,7 @@ def contains(node: sp.Basic, kinds: tuple[type, ...]) -> bool:
 
 
 def rebuilt(expression: sp.Expr, rule: Rewrite, kinds: tuple[type, ...] = (sp.Basic,)) -> sp.Expr:
-    """The expression with the rule applied, innermost first, wherever it has these kinds of node."""
+    """With the rule applied, innermost first, wherever there are these kinds of node."""
     done: dict[sp.Basic, sp.Basic] = {}
 
     def visit(node: sp.Basic) -> sp.Basic:

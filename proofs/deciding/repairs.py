@@ -86,6 +86,8 @@ class _RepairSearch:
         if len(sides) == 2 and sides[0] == sides[1]:
             return False
         for new, old in zip(relations, before, strict=False):
+            if new.operator != "=" and new != old and (new.left - new.right).is_number:
+                return False
             emptied = new.left == 0 != old.left or new.right == 0 != old.right
             if emptied and (new.left == new.right or new.operator != "="):
                 return False

@@ -83,7 +83,7 @@ def _satisfies(facts: list[Fact], point: Point) -> bool:
 def _candidates(
     x: sp.Symbol, facts: list[Fact], point: Point, random: Random, style: Style
 ) -> Iterator[Any]:
-    first = random.sample(style.value, len(style.value))
+    first = random.sample(style.value, min(len(style.value), 12))
     if x.is_integer:
         first = [value for value in first if abs(value) <= 100] + [Fraction(random.randint(1, 9))]
     edges = _near_edges(x, facts, point, random, closely=style is Style.EDGE)

@@ -65,7 +65,7 @@ class Search:
     def _samplers(self) -> list[Sampler]:
         return self._samplers_of(self.region)
 
-    @property
+    @cached_property
     def is_empty(self) -> bool:
         """Whether the instance is proved to have no points."""
         parts = (sampler.region for sampler in self._samplers)
@@ -87,10 +87,14 @@ class Search:
         if self.agreeing and not self._costly and self.instance.goals[0].operator != "=":
             self._draw(self._generic, THOROUGH, tries=48, enough=48)  # failed proofs are slow
 
+        for trial in self.agreeing[:2] if not self._costly else ():
+            if not self._is_exact(trial):
+                self._holds(trial.finer(1_000))
+
     def for_any_point(self) -> None:
-        self._draw(self._samplers, THOROUGH, tries=12 if self._costly else 150, enough=1)
-        if not self.agreeing and not self._costly:
-            self._draw(self._samplers, [Style.DENSE], tries=250, enough=1)
+        self._draw(self._samplers, THOROUGH, tries=14, enough=1)
+        if not (self.agreeing or self._costly or self.is_empty):
+            self._draw(self._samplers, [*THOROUGH, *[Style.DENSE] * 7], tries=500, enough=1)
 
     def thoroughly(self, suspects: list[Region]) -> None:
         """``suspects`` are the cases in which no proof was found."""

@@ -20,9 +20,9 @@ from kmenta.proofs.deciding.enclosures import (
     middle,
     signs_of,
 )
-from kmenta.proofs.deciding.obstacles import NeedSign, NoLimit, Undefined, Unsupported
+from kmenta.proofs.deciding.obstacles import Imprecise, NeedSign, NoLimit, Undefined, Unsupported
 from kmenta.proofs.deciding.preparation import BINDERS
-from kmenta.proofs.deciding.region import Region, in_order, symbols_in
+from kmenta.proofs.deciding.region import Region, in_order
 from kmenta.proofs.statement import Power, Relation
 
 Point = dict[sp.Symbol, Any]  # fractions, or expressions in the other coordinates
@@ -84,12 +84,23 @@ class Trial:
                 values[symbol] = self.exactly(value)
         return expression.xreplace(values)
 
+    def _is_plain(self, expression: sp.Expr) -> bool:
+        """Whether its coordinates are short enough for SymPy to raise to one another."""
+        values = (self.point[symbol] for symbol in expression.free_symbols & self.point.keys())
+        return all(
+            max(abs(each.numerator), each.denominator) <= 200
+            if isinstance(each, Fraction)
+            else isinstance(each, sp.Basic) and self._is_plain(each)
+            for each in values
+        )
+
     def value(self, expression: sp.Expr) -> Any:
         if _is_open(expression):
             expression = self._resolved(expression)
             if expression.has(NO_LIMIT):
                 return NO_LIMIT
-            expression = self.exactly(expression) if expression.has(*INFINITE) else expression
+            if expression.has(*INFINITE) and self._is_plain(expression):
+                expression = self.exactly(expression)
         return expression if expression in INFINITE else self._enclosure(expression)
 
     def numbers(self, symbols: list[sp.Symbol]) -> Mapping[sp.Symbol, Any]:
@@ -104,9 +115,8 @@ class Trial:
         general = _closed_form(node, self._region.facts)
         if general is not None:
             return general
-        here = self.exactly(node)
-        small = all(max(abs(k.p), k.q) < 10**4 for k in here.atoms(sp.Rational) - node.atoms())
-        if small and not here.free_symbols and (particular := _closed_form(here, ())) is not None:
+        here = self.exactly(node) if self._is_plain(node) else node
+        if not here.free_symbols and (particular := _closed_form(here, ())) is not None:
             return particular
         if node not in self._estimates:
             value, error = approximate(node, lambda: self.numbers(in_order(node.free_symbols)))
@@ -120,6 +130,14 @@ class Trial:
 
     def test(self, relation: Relation) -> Outcome:
         """An equation holds unless its sides certainly differ. Raises if that cannot be told."""
+        try:
+            return self._test(relation)
+        except Imprecise:
+            if self._estimates or self._bits > 5_000:
+                raise
+            return self.finer(6 * self._bits).test(relation)
+
+    def _test(self, relation: Relation) -> Outcome:
         self.require(relation.powers)
         left, right = self.value(relation.left), self.value(relation.right)
         wanted = SIGNS_OF[relation.operator]
@@ -133,7 +151,7 @@ class Trial:
         signs = signs_of(gap)
         if signs & wanted and signs - wanted:
             if not self._is_negligible(gap, left, right):
-                raise Unsupported("the sides cannot be computed precisely enough")
+                raise Imprecise("the sides cannot be computed precisely enough")
             if 0 not in wanted:
                 self._require_equal(relation)
                 return Outcome(False, left, left, Fraction(0))
@@ -147,8 +165,8 @@ class Trial:
 
     def _require_equal(self, relation: Relation) -> None:
         try:
-            gap = self.exactly(self._resolved(relation.left - relation.right))
-            if not symbols_in(gap) and Region().is_zero(gap):
+            gap = self._resolved(relation.left - relation.right)
+            if self._is_plain(gap) and Region().is_zero(self.exactly(gap)):
                 return
         except NeedSign:
             pass
