@@ -100,6 +100,8 @@ class TestModule:
                 arguments[0] = rows[0, 0]
             got = flat(function(*arguments), (2, 3)).reshape(6, -1)
             assert agrees(kernel, got, np.array([source(row) for row in rows])), name
+            single = function(*rows[0, :, None, None])
+            assert (single[0] if isinstance(single, tuple) else single).shape[:2] == (1, 1)
 
     def test_a_corrupted_kernel_is_noticed(self, module):
         for name, function in functions_in(module).items():

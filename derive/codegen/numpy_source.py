@@ -20,7 +20,7 @@ Value = Any  # a number, or an array that broadcasts against the other arguments
 
 def prepare(*arguments: Value) -> tuple[tuple[int, ...], list[Any]]:
     """The arguments' common shape, and the arguments as floats that obey NumPy's rules."""
-    values: list[Any] = list(map(np.float64, arguments))
+    values: list[Any] = [np.asarray(argument, float)[()] for argument in arguments]
     shapes = {value.shape: value for value in values}
     return shapes.popitem()[0] if len(shapes) == 1 else np.broadcast(*shapes.values()).shape, values
 
