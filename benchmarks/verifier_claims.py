@@ -53,21 +53,25 @@ def parsed(formula, context):
 
 
 def peer(claim):
-    signal.setitimer(signal.ITIMER_PROF, PEER_SECONDS, 0.1)
+    signal.setitimer(signal.ITIMER_PROF, PEER_SECONDS)
     try:
         relation = parsed(claim.formula, claim.reader.keywords)
         if isinstance(relation, sp.Eq):
             gap = sp.simplify((relation.lhs - relation.rhs).doit())
             return "proved" if gap == 0 else "not zero"
         return {sp.true: "proved", sp.false: "refuted"}.get(sp.simplify(relation.doit()), "open")
-    except Exception:  # it fails in many ways, and each is a claim not decided
+    except (Exception, OutOfTime):  # it fails in many ways, and each is a claim not decided
         return "failed"
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
 
 
+class OutOfTime(BaseException):
+    pass
+
+
 def out_of_time(*_):
-    raise TimeoutError
+    raise OutOfTime
 
 
 def report(name, claims, verdicts, seconds):

@@ -5,7 +5,7 @@
 The mutations are written apart from the repair search, on the raw text. Every mutant that is
 neither proved nor void counts as false, so the share refuted is a lower bound. SymPy's own
 evaluation gives a second opinion on each proof and counterexample that it can. To keep a part
-short, a repair is sought for every fourth refuted mutant.
+short, a repair is sought for every eighth refuted mutant.
 """
 
 import timing  # isort: skip
@@ -28,7 +28,7 @@ from kmenta.errors import InputError
 from kmenta.proofs.deciding import decide, find_repairs
 from kmenta.proofs.verdict import Decision, Verdict
 
-PARTS, PER_CLAIM, REPAIR_EVERY = 4, 3, 4
+PARTS, PER_CLAIM, REPAIR_EVERY = 4, 3, 8
 DECISION_SECONDS, REPAIR_SECONDS = 10, 5
 GREEK = "alpha|beta|gamma|delta|epsilon|theta|lambda|mu|nu|rho|sigma|tau|phi"
 TOKEN = re.compile(

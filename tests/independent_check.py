@@ -65,7 +65,7 @@ def _holds(relation, values):
         if (base + exponent).free_symbols <= {*values}:
             _number(base.doit().subs(values) ** exponent.doit().subs(values), values)
     left, right = (_number(side, values) for side in (relation.left, relation.right))
-    equal = abs(left - right) <= (abs(left) + abs(right) + 1) / 10**25
+    equal = abs(left - right) * 10**25 <= abs(left) + abs(right) + sp.Rational(1, 10**75)
     return bool(ORDERS[relation.operator](0 if equal else left - right, 0))
 
 

@@ -119,7 +119,7 @@ class Editor:
     def _operations(self) -> Iterator[Edit]:
         """A sum for a product, and the reverse."""
         for term in reversed(self._terms):
-            if term.sign and not term.opens:
+            if term.sign and not term.opens and self._text(term.span) != "1":
                 yield self._replace("operation", term.sign, r"\cdot ")
             for first, second in pairwise(term.factors):
                 if "operator" not in (first.kind, second.kind):

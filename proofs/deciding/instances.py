@@ -32,7 +32,7 @@ class Instance:
     def symbols(self) -> list[sp.Symbol]:
         parts = [part for each in (*self.goals, *self.assumptions) for part in parts_of(each)]
         every = frozenset().union(*map(symbols_in, (*parts, *self.abbreviations.values())))
-        every = every.union(*(each.free_symbols for each in self.shown.values() if each.is_Matrix))
+        every |= {x for x in sp.Tuple(*self.shown.values()).free_symbols if x.is_real}
         return in_order(every - self.abbreviations.keys())
 
 
