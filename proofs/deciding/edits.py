@@ -106,6 +106,8 @@ class Editor:
 
     def _appended(self, term: Term, sign: str, new: str) -> Edit:
         span = term.span if term.span in self._unbraced else Span(term.span.end, term.span.end)
+        if sign == "-" and new == self._text(term.span):  # that would only delete the term
+            return Edit("", ())
         return Edit(f"term: {sign} {new} inserted", ((span, f"{self._text(span)} {sign} {new}"),))
 
     def _first_terms(self) -> Iterator[Edit]:

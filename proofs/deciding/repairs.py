@@ -13,10 +13,10 @@ from kmenta.errors import InputError
 from kmenta.proofs.deciding.decision import decide
 from kmenta.proofs.deciding.edits import Edit, Editor, Slot, number_text
 from kmenta.proofs.deciding.enclosures import Value, middle
-from kmenta.proofs.deciding.problem import Problem
+from kmenta.proofs.deciding.problem import Problem, contains
 from kmenta.proofs.deciding.screen import Screen
 from kmenta.proofs.reading.pieces import split
-from kmenta.proofs.statement import Statement
+from kmenta.proofs.statement import Relation, Statement
 from kmenta.proofs.verdict import Repair, Verdict
 
 MOST_REPAIRS, MOST_FAILED_PROOFS = 3, 6
@@ -88,6 +88,11 @@ class _RepairSearch:
         for new, old in zip(relations, before, strict=False):
             if new.operator != "=" and new != old and (new.left - new.right).is_number:
                 return False
+            if any(
+                old_has and not new_has
+                for old_has, new_has in zip(*map(_operators, (old, new)), strict=True)
+            ):
+                return False
             emptied = new.left == 0 != old.left or new.right == 0 != old.right
             if emptied and (new.left == new.right or new.operator != "="):
                 return False
@@ -124,6 +129,12 @@ class _RepairSearch:
             (text, statement and self._screen.gap(statement)) for text, statement in statements
         )
         return [(text, value) for text, value in values if value is not None]
+
+
+def _operators(relation: Relation) -> list[bool]:
+    """An edit must not turn d/dx into a fraction, nor remove the calculus that is claimed."""
+    kinds = (sp.Derivative, sp.Limit, sp.Integral)
+    return [contains(sp.Tuple(relation.left, relation.right), (kind,)) for kind in kinds]
 
 
 def _spelling(text: str) -> str:

@@ -43,6 +43,11 @@ def test_a_slip_is_undone(kind, printed, meant):
     assert all(decide(statement).verdict == "proved" for statement in repairs)
 
 
+def test_a_repair_keeps_a_derivative_a_derivative():
+    repairs = list(find_repairs(r"\frac{d}{dK} K^\alpha = K^{\alpha-1}", READ))
+    assert repairs and all(each.latex.startswith(r"\frac{d}{dK}") for each in repairs)
+
+
 @pytest.mark.parametrize("printed", ["x = y", "x - y = 0", "x + 1 = x", r"e^x = \sqrt{y}"])
 def test_a_repair_does_not_say_the_same_thing_twice(printed):
     assert list(find_repairs(printed, READ)) == []
