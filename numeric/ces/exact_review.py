@@ -50,6 +50,8 @@ def review(
         found.diagnostics[name.replace("rho", "sigma")] = sigma
     if results.rss > optimum.rss * (1 + 1e-8):
         found.diagnostics["least_rss"] = optimum.rss
+    for name in rounding.named:
+        found.diagnostics[f"logit_{name}"] = rounding.reported.log_odds(name)
     if rounding.costly:
         found.warnings.append(_rounded(rounding, optimum))
     if inference.rival is not None:
@@ -87,13 +89,18 @@ def lost_in_units(rounding: Rounding, sample: Sample) -> Iterator[str]:
         shares = ", ".join(f"{name} = {values[name]:.17g}" for name in rounding.named)
         yield (
             f"In these units {shares} is only the rounded estimate, and the formula with it does "
-            f"not give this fit. The other estimates and predict() hold. {_remedy(sample)}"
+            f"not give this fit. It does with the exact log odds, {_logits(rounding)} in the "
+            f"diagnostics. The other estimates and predict() hold. {_remedy(sample)}"
         )
     if not sys.float_info.min < values["gamma"] < math.inf:
         yield (
             "In these units gamma is beyond the range of floating-point numbers. "
             f"The other estimates and predict() hold. {_remedy(sample)}"
         )
+
+
+def _logits(rounding: Rounding) -> str:
+    return " and ".join(f"logit_{name}" for name in rounding.named)
 
 
 def _remedy(sample: Sample) -> str:
@@ -111,7 +118,8 @@ def _rounded(rounding: Rounding, optimum: Optimum) -> str:
     return (
         f"The least RSS is {optimum.rss:.6g}, at {rhos}, where in these units "
         f"{' and '.join(rounding.named)} would round to 0 or 1. Reported is the best fit that "
-        "can be written down, which a test cannot tell from it. Its rho depends on the units."
+        "can be written down, which a test cannot tell from it. Its rho depends on the units, "
+        f"and the diagnostics have its log odds as {_logits(rounding)}."
     )
 
 

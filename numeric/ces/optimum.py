@@ -98,6 +98,16 @@ class Optimum:
             )
         return values
 
+    def log_odds(self, name: str) -> float:
+        """logit(δ) in the data's units, which keeps its digits where δ itself cannot."""
+        tree, point = self.objective.tree, self.in_data_units[0]
+        if not tree.flat:
+            return next(float(point[n.odds]) for n in tree.nests if n.delta_name == name)
+        logs = {f"delta_{tree.nests[0].second + 1}": 0.0}  # of the shares, but for a common factor
+        for nest in tree.nests:
+            logs[nest.delta_name] = point[nest.odds] + np.logaddexp.reduce([*logs.values()])
+        return float(logs.pop(name) - np.logaddexp.reduce([*logs.values()]))
+
     def alternatives(self, limit: float) -> Iterator["Optimum"]:
         """The other local optima with an RSS below ``limit``, the best first."""
         distinct = self.others.rss > self.others.rss[0] * (1 + 1e-7)

@@ -1,7 +1,8 @@
 """Estimates whose δ, in the data's units, is too near 0 or 1 for a floating-point number.
 
 In other units δ would be ordinary, so the search never minds. But what is reported should give
-the reported fit when put into the formula, and that takes a refit at a δ that can be written.
+the reported fit when put into the formula, and that takes a refit at a δ that can be written,
+or else δ's log odds.
 """
 
 import math
@@ -17,8 +18,9 @@ from kmenta.numeric.sample import Sample
 
 _SMALLEST, _LARGEST = 1e-300, math.nextafter(1, 0)
 _COARSE = 1 - 1e-9  # above it, δ holds under seven digits of 1 - δ
+_AS_GOOD = 1e-8  # a relative rise in the RSS that counts as none
 _UNSEEN = 0.01  # residual variances: no estimate moves by a tenth of its standard error
-_NEAR_LEONTIEF = 10.0
+_NEAR_LEONTIEF = 30.0
 
 
 @dataclass
@@ -34,8 +36,8 @@ class Rounding:
 def writable(optimum: Optimum, sample: Sample, df_resid: int) -> Rounding:
     """The optimum, or the best fit that can be written down.
 
-    A visibly worse fit is accepted only near Leontief, where the data do not pin ρ down, and only
-    if a test could not tell it from the optimum. Otherwise the units would decide σ.
+    A worse fit is accepted only near Leontief, where the data do not pin ρ down, and only if a
+    test could not tell it from the optimum. Otherwise the units would decide σ.
     """
     rounded = _unwritable(optimum)
     if not rounded:
@@ -44,23 +46,31 @@ def writable(optimum: Optimum, sample: Sample, df_resid: int) -> Rounding:
     # Data without noise have no residual variance, so seven correct digits count as a fit.
     least = optimum.rss + 1e14 * optimum.objective.rounding * optimum.objective.rss_unit
     if all(optimum.values[name] == value for name, value in rounded.items()):
-        same_rhos = best_fit(sample, optimum.specification.fixing(rounded | rhos))
-        if same_rhos.rss <= least * (1 + 1e-8) and not _unwritable(same_rhos):
-            return Rounding(same_rhos, list(rounded))
-    nearest, names = optimum, []
-    while rounded := _unwritable(nearest):
+        for held in (rounded | rhos, rounded):
+            refit = best_fit(sample, optimum.specification.fixing(held))
+            if refit.rss <= least * (1 + _AS_GOOD) and not _unwritable(refit):
+                return Rounding(refit, list(rounded))
+    if optimum.unbounded or max(rhos.values()) > _NEAR_LEONTIEF:
+        nearest, names = _nearest_writable(optimum, sample)
+        if nearest.rss <= least * (1 + _UNSEEN / df_resid):
+            return Rounding(nearest, names)
+        limit = optimum.rss * (1 + NEARLY_AS_GOOD / df_resid)
+        others = optimum.alternatives(min(limit, nearest.rss))
+        nearest = next((other for other in others if not _unwritable(other)), nearest)
+        if nearest.rss < limit:
+            return Rounding(nearest, names, costly=True)
+    return Rounding(optimum, list(rounded), faithful=False)
+
+
+def _nearest_writable(optimum: Optimum, sample: Sample) -> tuple[Optimum, list[str]]:
+    """The best fit with each unwritable δ held at the nearest value that will do, and those δs."""
+    names = []
+    while rounded := _unwritable(optimum):
         name = next(iter(rounded))
-        specification = nearest.specification.fixing({name: rounded[name]})
-        nearest = best_fit(sample, specification, _blunted(nearest, name, rounded[name]))
+        specification = optimum.specification.fixing({name: rounded[name]})
+        optimum = best_fit(sample, specification, _blunted(optimum, name, rounded[name]))
         names.append(name)
-    if nearest.rss <= least * (1 + _UNSEEN / df_resid):
-        return Rounding(nearest, names)
-    limit = optimum.rss * (1 + NEARLY_AS_GOOD / df_resid)
-    others = optimum.alternatives(min(limit, nearest.rss))
-    nearest = next((other for other in others if not _unwritable(other)), nearest)
-    if max(rhos.values()) > _NEAR_LEONTIEF and nearest.rss < limit:
-        return Rounding(nearest, names, costly=True)
-    return Rounding(optimum, list(_unwritable(optimum)), faithful=False)
+    return optimum, names
 
 
 def _blunted(optimum: Optimum, name: str, share: float) -> Array | None:

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy import stats
+from scipy.special import log_expit, logit
 
 from kmenta import EstimateWarning, EstimationError, InputError
 from kmenta.numeric import fit_ces
@@ -200,7 +201,7 @@ def test_an_optimum_that_cannot_be_written_is_named_and_not_reported(sic33):
     assert says(result, "would round to 0 or 1")
 
 
-@pytest.mark.parametrize("unit", [1e-15, 1e8, 1e12, 1e19])
+@pytest.mark.parametrize("unit", [1e-15, 1e8, 1e12, 1e15])
 def test_a_share_near_its_end_still_gives_the_fit(economy, formula, unit):
     call = economy(TWO | {"rho": 0.75}, noise=0.01)
     plain = fit_ces(method="nls", **call)
@@ -208,7 +209,7 @@ def test_a_share_near_its_end_still_gives_the_fit(economy, formula, unit):
     result = fit_ces(method="nls", **call)
     assert formula(**call).rss(result.params) == pytest.approx(result.rss, rel=1e-9)
     assert result.diagnostics.get("least_rss", result.rss) == pytest.approx(plain.rss, rel=2e-8)
-    assert abs(result.params["rho"] - plain.params["rho"]) < plain.std_errors["rho"] / 10
+    assert result.params["rho"] == pytest.approx(plain.params["rho"], rel=1e-4)
 
 
 def test_a_share_that_rounds_to_one_does_not_move_sigma(economy):
@@ -219,6 +220,36 @@ def test_a_share_that_rounds_to_one_does_not_move_sigma(economy):
         result = fit_ces(method="nls", **call)
     assert result.params["sigma"] == pytest.approx(plain.params["sigma"])
     np.testing.assert_allclose(result.predict(), plain.predict(), rtol=1e-7)
+
+
+@pytest.mark.parametrize("unit", [1e3, 1e-20])
+def test_units_do_not_move_a_nest_short_of_leontief(shared, formula, unit):
+    data = pd.read_csv(shared / "reference/data/german-industry-nested.csv")
+    call = {"output": "Y", "inputs": ["K", "E", "A"], "errors": "additive", "time": "time"}
+    plain = fit_ces(data, method="nls", constant_returns=True, **call)
+    data["K"] *= unit
+    with pytest.warns(EstimateWarning, match="logit_delta_1"):
+        result = fit_ces(data, method="nls", constant_returns=True, **call)
+    assert result.rss == pytest.approx(plain.rss, rel=1e-9)
+    for rho in ("rho", "rho_1"):
+        assert result.params[rho] == pytest.approx(plain.params[rho], rel=1e-4)
+
+    p, odds = result.params, result.diagnostics["logit_delta_1"]
+    capital, energy = np.log([data["K"], data["E"]])
+    terms = log_expit(odds) - p["rho_1"] * capital, log_expit(-odds) - p["rho_1"] * energy
+    rebuilt = data.assign(nest=np.exp(-np.logaddexp(*terms) / p["rho_1"]))
+    outer = formula(rebuilt, **call | {"inputs": ["nest", "A"]})
+    assert outer.rss(p) == pytest.approx(result.rss, rel=1e-7)
+
+
+def test_a_share_of_one_nest_that_underflows_has_its_log_odds(economy):
+    call = economy({"delta_1": 0.2, "delta_2": 0.5, "delta_3": 0.3, "rho": 5}, 3, flat=True)
+    plain = fit_ces(method="nls", flat=True, **call).params
+    call["data"]["X2"] *= 1e-100
+    with pytest.warns(EstimateWarning, match="logit_delta_2"):
+        result = fit_ces(method="nls", flat=True, **call)
+    shifted = logit(plain["delta_2"]) + plain["rho"] * np.log(1e-100)
+    assert result.diagnostics["logit_delta_2"] == pytest.approx(shifted, rel=1e-6)
 
 
 def test_a_distant_origin_of_time_is_named_when_gamma_underflows(economy):

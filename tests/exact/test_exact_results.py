@@ -89,6 +89,14 @@ def test_a_nest_is_plotted_by_the_command(cli, root, tmp_path):
     assert all(title in picture.read_text() for title in ("Least RSS", "Isoquants", "Residuals"))
 
 
+@pytest.mark.parametrize("normalize", [False, True])
+def test_isoquants_have_one_kind_of_scale_on_both_axes(economy, normalize):
+    call = economy(TWO)
+    call["data"]["X1"] **= 3
+    (axes,) = fit_ces(method="nls", normalize=normalize, **call).plot("isoquants").axes
+    assert axes.get_xscale() == axes.get_yscale()
+
+
 def test_a_surface_needs_two_rhos(economy):
     with pytest.raises(InputError, match="needs two free"):
         fit_ces(method="nls", **economy(TWO)).plot("surface")
