@@ -22,6 +22,7 @@ from sympy import (
     Symbol,
     exp,
     factor,
+    log,
     symbols,
 )
 from sympy.codegen.cfunctions import expm1, log1p
@@ -33,7 +34,9 @@ from kmenta.derive.codegen.kernel import Assignment
 
 u, theta = symbols("u theta", real=True)
 first_is_major, nonzero_rho, shifted, capped = symbols("first_is_major nonzero_rho shifted capped")
-beyond, tilt, share_change, share_motion = symbols("beyond tilt share_change share_motion")
+tilt, share_change, share_motion = symbols("tilt share_change share_motion")
+# -1/ρ, the gain over the major branch, and its derivatives by the minor branch's log odds and by ρ.
+scale, lead, by_odds, by_rho = symbols("scale lead by_odds by_rho")
 
 # Below e^-100 a smaller m only delays C, and beyond t = 200 C grows one for one with t.
 _LEAST_ODDS, _LARGEST_T = 100, 200
@@ -66,18 +69,21 @@ def value_steps() -> list[Assignment]:
         (shifted, t - Max(Abs(theta) - _LEAST_ODDS, 0)),
         (capped, Min(shifted, _LARGEST_T)),
         (tilt, m * expm1(capped)),
-        (beyond, shifted - capped),
-        (C, log1p(tilt) + beyond),
+        (C, Max(log1p(tilt), shifted + log(m))),
+        (scale, -1 / nonzero_rho),
+        (lead, scale * C),
     ]
 
 
 def derivative_steps() -> list[Assignment]:
-    """The minor branch's share s = dC/dt, its distance from m, and ds/dt."""
+    """The minor branch's share s = dC/dt, its distance from m, ds/dt, and two slopes."""
     return [
         (v, side * u),
         (share_change, (1 - m) * tilt / (1 + tilt)),
         (minor_share, m + share_change),
         (share_motion, minor_share * (1 - minor_share)),
+        (by_odds, scale * share_change),
+        (by_rho, scale * (lead - minor_share * v)),
     ]
 
 
@@ -107,10 +113,13 @@ def _derivative(expression: Expr, order: tuple[Symbol, ...]) -> Expr:
 
 def derivative(order: tuple[Symbol, ...]) -> Expr:
     """A derivative of the gain. Those in ``CANCELLING`` lose digits as ρ nears 0."""
-    closed = _derivative(-C / rho, order)
-    closed = closed.replace(lambda part: part.is_Add, lambda part: part.collect(rho, factor))
-    closed = closed.subs(minor_share - m, share_change).subs(m - minor_share, -share_change)
-    closed = closed.subs(minor_share * (minor_share - 1), -share_motion).subs(rho, nonzero_rho)
+    closed = _derivative(-C / rho, order).subs(C, -rho * lead)
+    if rho in order:
+        closed = closed.subs(lead, minor_share * v - rho * by_rho)
+    closed = factor(closed.subs(m, minor_share + rho * by_odds))
+    closed = closed.replace(lambda part: part.is_Add, lambda part: part.collect(v, factor))
+    closed = closed.subs(minor_share * (minor_share - 1), -share_motion)
+    closed = closed.subs(1 / rho, -scale).subs(rho, nonzero_rho)
     major = first_is_major * u
     return closed + (major.diff(*order) if order else major)
 

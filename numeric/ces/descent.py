@@ -15,10 +15,11 @@ from kmenta.numeric.ces.objective import Objective
 _ITERATIONS = 400
 _TOLERANCE, _LAST_STEP = 1e-11, 1e-6  # of the promised fall, relative to the RSS
 _STRETCH, _STALLED = 12, 2e-9  # so many iterations must gain so much, and later ones more
+_BESIDE = 0.15  # of a large step: starts so near each other are in one valley
 _SHORT = 0.05  # a Newton step this short needs no alternatives
 # Each trial step: Newton's (0) or Gauss-Newton's (1), the multiple of its longest axis, its reach.
 _MODELS = np.array([0, 1, 0, 0])
-_STRIDES = np.array([1, 1, 3, 1])[:, None, None]
+_STRIDES = np.array([1.0, 1, 3, 1])[:, None, None]
 _REACHES = np.array([1, 1, 3, 0.2])[:, None, None]
 
 
@@ -60,15 +61,15 @@ def descend(
     for iteration in range(1, _ITERATIONS + 1):
         if not len(running):
             break
-        here, before = points[running], rss[running]
+        here, before, reach = points.take(running, 0), rss[running], radius[running]
         model = _LocalModel(objective, here, moving)
-        trials, lengths = model.trials(radius[running])
+        trials, lengths = model.trials(reach)
         sums = objective.concentrate(trials.reshape(-1, trials.shape[-1])).reshape(lengths.shape)
         best = sums.argmin(axis=0), np.arange(len(running))
         length, after = lengths[best], np.minimum(sums[best], before)
         better = after < before
         points[running], rss[running] = np.where(better[:, None], trials[best], here), after
-        grown = np.minimum(np.maximum(2 * length, radius[running] / 3), 6)
+        grown = np.minimum(np.maximum(2 * length, reach / 3), 6)
         radius[running] = reach = np.where(better, grown, lengths[-1] / 5)
         # After a short step of Newton's own, what is left to gain is the square of its promise.
         tolerance = np.where(better & (model.newton_length < 3e-4), _LAST_STEP, _TOLERANCE)
@@ -89,7 +90,7 @@ def descend(
 def _overtaken(points: Array, rss: Array, running: Indices, scales: Array) -> Array:
     """Whether each running start is right beside a better one."""
     distances = (np.abs(points[running, None] - points) / scales[:, None]).max(axis=2)
-    beside: Array = ((distances < 0.03) & (rss < rss[running, None])).any(axis=1)
+    beside: Array = ((distances < _BESIDE) & (rss < rss[running, None])).any(axis=1)
     return beside
 
 
@@ -124,18 +125,24 @@ class _LocalModel:
 
     def trials(self, radius: Array) -> tuple[Array, Array]:
         """Points to try, as (trials, points, parameters), and the length of each step."""
-        count = 1 if (self.newton_length < np.minimum(radius, _SHORT)).all() else len(_MODELS)
-        steps = self._steps[_MODELS[:count]]
-        sizes = np.abs(steps)
-        longest = sizes.max(axis=2, keepdims=True)
-        reach = _REACHES[:count] * np.minimum(longest, radius[:, None])
-        steps = np.where(sizes == longest, _STRIDES[:count] * steps, steps)
-        steps = np.minimum(np.maximum(steps, -reach), reach)
-        moves = (self._axes[_MODELS[:count]] @ steps[..., None])[..., 0] * self._units
+        if (self.newton_length < np.minimum(radius, _SHORT)).all():
+            axes, steps, lengths = self._axes[:1], self._steps[:1], self.newton_length[None]
+        else:
+            axes, (steps, lengths) = self._axes.take(_MODELS, 0), self._cut_steps(radius)
+        moves = np.vecdot(axes, steps[..., None, :]) * self._units
         # Stop at the first wall, rather than slide along it and out of the valley.
         room = np.where(moves > 0, self._upper, self._lower) - self._here
         part = np.where(room == 0, 1, np.abs(room / moves) * (1 + 1e-12)).min(axis=2, initial=1)
         moved = self._here + moves * part[..., None]
-        trials = np.repeat(self._points[None], count, axis=0)
+        trials = self._points[None].repeat(len(steps), axis=0)
         trials[..., self._moving] = np.minimum(np.maximum(moved, self._lower), self._upper)
-        return trials, reach[..., 0]
+        return trials, lengths
+
+    def _cut_steps(self, radius: Array) -> tuple[Array, Array]:
+        """Every kind of trial step along its model's axes, and its length."""
+        steps = self._steps.take(_MODELS, 0)
+        sizes = np.abs(steps)
+        longest = sizes.max(axis=2, keepdims=True)
+        reach = _REACHES * np.minimum(longest, radius[:, None])
+        np.multiply(steps, _STRIDES, out=steps, where=sizes == longest)
+        return np.minimum(np.maximum(steps, -reach), reach), reach[..., 0]

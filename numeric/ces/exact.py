@@ -30,6 +30,7 @@ def fit(
     delta: float | Sequence[float] | None = None,
 ) -> ExactResults:
     """Least squares over 0 ≤ δ ≤ 1 and ρ ≥ -1, for two inputs, nests, or one ``flat`` nest."""
+    np.setbufsize(256)  # until errstate ends; a larger buffer copies every broadcast parameter
     for flag, given in (("fix", fix), ("bounds", bounds)):
         if given is not None and not isinstance(given, Mapping):
             raise InputError(f"--{flag} is {given!r}. Give a mapping from parameters' names.")

@@ -113,7 +113,7 @@ def _odds_and_rho(nest: Nest, points: Array) -> tuple[Array, Array]:
 
 def _gain_derivatives(gap: Array, odds: Array, rho: Array) -> list[Array]:
     found = list(gain_derivatives(gap, odds, rho))
-    if (near := abs(rho) < 1e-4).any():
+    if np.count_nonzero(near := abs(rho) < 1e-4):
         for at, value in zip((3, 8, 9), gain_derivatives_near_zero(gap, odds, rho), strict=True):
             found[at] = np.where(near, value, found[at])
     return found
@@ -121,7 +121,10 @@ def _gain_derivatives(gap: Array, odds: Array, rho: Array) -> list[Array]:
 
 def log_output(points: Array, log_mean: Array, time: Array) -> Array:
     """ln Y, as (points, rows)."""
-    return points[:, NU, None] * log_mean + (points[:, :1] + points[:, LAMBDA, None] * time)
+    logs = points[:, NU, None] * log_mean + points[:, :1]
+    if np.count_nonzero(points[:, LAMBDA]):
+        logs += points[:, LAMBDA, None] * time
+    return logs
 
 
 class Expansion:

@@ -151,6 +151,10 @@ class Objective:
         return self._sums(points, _Regression(self, linear, response, weights))
 
     @cached_property
+    def _weighted_output(self) -> Array:
+        return self.weights * self.observed
+
+    @cached_property
     def _exact_regression(self) -> "_Regression":
         return _Regression(self, self.concentrated, self.log_output, self.weights)
 
@@ -164,16 +168,19 @@ class Objective:
             if self.additive:
                 residuals = self._level_residuals(some, mean)
             elif regression is not self._exact_regression:
-                np.clip(some, self.lower, self.upper, out=some)
+                self._confine(some)
                 residuals = self._exact_regression.update(some, mean)
             sums[group] = np.square(residuals, out=residuals) @ self.weights
         return np.fmin(sums, np.inf)  # NaN becomes infinite, and so never wins
 
+    def _confine(self, points: Array) -> None:
+        np.minimum(np.maximum(points, self.lower), self.upper, out=points)
+
     def _level_residuals(self, points: Array, mean: Array) -> Array:
-        np.clip(points, self.lower, self.upper, out=points)
+        self._confine(points)
         fitted = np.exp(log_output(points, mean, self.time))
         if self.concentrated:
-            factor = (fitted @ (self.weights * self.observed)) / (fitted**2 @ self.weights)
+            factor = (fitted @ self._weighted_output) / (fitted**2 @ self.weights)
             points[:, LOG_GAMMA] += np.log(factor)
             fitted *= factor[:, None]
         return self.observed - fitted

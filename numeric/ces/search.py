@@ -19,6 +19,7 @@ _MOST_EFFORT = (1024, 40)
 _RIVAL, _ON_A_PART = 3.0, 50.0
 _LOOKS = 6  # at most so many second looks, each at what the last one found
 _FEW_ROWS = 8  # where so few carry the RSS, a screen says little of the depth of a valley
+_DEAD = 15.0  # log odds beyond which the minor branch has no say
 _SHARP = 3.0  # ρ times the spread of the log ratio from which kinks can trap a descent
 
 
@@ -95,8 +96,10 @@ def _second_look(
             scans.append(starts.corners(objective, best, nest, slice(None)))
         if nest.rho in own and best[nest.rho] > sharp:
             scans.append(starts.roundings(objective, best, nest.rho))
+        # With a dead share, a kink that touches a row or two differs little from the best fit.
+        alike = best[nest.rho] > sharp or abs(best[nest.odds]) > _DEAD
         for points, neighbours in scans:
-            rss = objective.screen(points, None if lopsided and best[nest.rho] <= sharp else best)
+            rss = objective.screen(points, best if alike or not lopsided else None)
             for at in starts.valleys(rss, neighbours, 4):
                 # The valley's floor, between the points tried, is hardly lower than this.
                 if 2 * rss[at] - rss[neighbours[at]].mean() < limit * (1.5 if lopsided else 1):

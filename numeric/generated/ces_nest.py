@@ -12,7 +12,7 @@ from kmenta.numeric.generated._arrays import Array, Value, fill, prepare
 def gain(u: Value, theta: Value, rho: Value) -> Array:
     """A nest's log mean less its second branch, where the first exceeds the second by u.
 
-    Returns gain. Operations: 27.
+    Returns gain. Operations: 30.
     """
     shape, [u, theta, rho] = prepare(u, theta, rho)
     with np.errstate(all="ignore"):  # the cases not chosen are computed too
@@ -20,14 +20,15 @@ def gain(u: Value, theta: Value, rho: Value) -> Array:
         side = 1 - 2*first_is_major
         nonzero_rho = np.where((np.abs(rho) < 1/100000000000000000000), 1/100000000000000000000, rho)
         t = -nonzero_rho*side*u
+        scale = -1/nonzero_rho
         _0 = np.abs(theta)
         m = (1/(np.exp(np.minimum(100, _0)) + 1))
         shifted = t - np.maximum(0, _0 - 100)
         capped = np.minimum(200, shifted)
         tilt = m*np.expm1(capped)
-        beyond = -capped + shifted
-        C = beyond + np.log1p(tilt)
-        return fill(shape, -C/nonzero_rho + first_is_major*u)
+        C = np.maximum(np.log1p(tilt), shifted + np.log(m))
+        lead = C*scale
+        return fill(shape, first_is_major*u + lead)
 
 
 def gain_derivatives(u: Value, theta: Value, rho: Value) -> tuple[Array, Array, Array, Array, Array, Array, Array, Array, Array, Array]:
@@ -35,13 +36,14 @@ def gain_derivatives(u: Value, theta: Value, rho: Value) -> tuple[Array, Array, 
 
     Near ρ = 0, gain_derivatives_near_zero replaces three of them.
 
-    Returns gain, gain_u, gain_theta, gain_rho, gain_u_u, gain_u_theta, gain_u_rho, gain_theta_theta, gain_theta_rho, gain_rho_rho. Operations: 70.
+    Returns gain, gain_u, gain_theta, gain_rho, gain_u_u, gain_u_theta, gain_u_rho, gain_theta_theta, gain_theta_rho, gain_rho_rho. Operations: 65.
     """
     shape, [u, theta, rho] = prepare(u, theta, rho)
     with np.errstate(all="ignore"):  # the cases not chosen are computed too
         first_is_major = np.where((theta > 0), 1, 0)
         side = 1 - 2*first_is_major
         nonzero_rho = np.where((np.abs(rho) < 1/100000000000000000000), 1/100000000000000000000, rho)
+        scale = -1/nonzero_rho
         _0 = np.abs(theta)
         m = (1/(np.exp(np.minimum(100, _0)) + 1))
         _1 = side*u
@@ -49,30 +51,27 @@ def gain_derivatives(u: Value, theta: Value, rho: Value) -> tuple[Array, Array, 
         shifted = t - np.maximum(0, _0 - 100)
         capped = np.minimum(200, shifted)
         tilt = m*np.expm1(capped)
-        beyond = -capped + shifted
-        C = beyond + np.log1p(tilt)
+        C = np.maximum(np.log1p(tilt), shifted + np.log(m))
+        lead = C*scale
         v = _1
-        _2 = m - 1
-        share_change = -_2*tilt/(tilt + 1)
+        share_change = tilt*(1 - m)/(tilt + 1)
         minor_share = m + share_change
         share_motion = minor_share*(1 - minor_share)
-        _3 = (1/nonzero_rho)
-        _4 = _3*share_change
-        _5 = nonzero_rho**2
-        _6 = (1/_5)
-        _7 = minor_share*nonzero_rho*v
-        _8 = nonzero_rho*share_motion
+        by_odds = scale*share_change
+        by_rho = scale*(lead - minor_share*v)
+        _2 = (1/scale)
+        _3 = share_motion*v
         return (
-            fill(shape, -C*_3 + first_is_major*u),  # gain
+            fill(shape, first_is_major*u + lead),  # gain
             fill(shape, first_is_major + minor_share*side),  # gain_u
-            fill(shape, -_4*side),  # gain_theta
-            fill(shape, _6*(C + _7)),  # gain_rho
-            fill(shape, -_8),  # gain_u_u
+            fill(shape, by_odds*side),  # gain_theta
+            fill(shape, by_rho),  # gain_rho
+            fill(shape, _2*share_motion),  # gain_u_u
             fill(shape, share_motion),  # gain_u_theta
-            fill(shape, -share_motion*side*v),  # gain_u_rho
-            fill(shape, _4*(_2 + minor_share)),  # gain_theta_theta
-            fill(shape, -_6*side*(-_8*v - share_change)),  # gain_theta_rho
-            fill(shape, (-2*C - _5*share_motion*v**2 - 2*_7)/nonzero_rho**3),  # gain_rho_rho
+            fill(shape, -_3*side),  # gain_u_rho
+            fill(shape, -by_odds*(-_2*by_odds + 2*minor_share - 1)),  # gain_theta_theta
+            fill(shape, scale*side*(-_3 + by_odds)),  # gain_theta_rho
+            fill(shape, -scale*(-2*by_rho - share_motion*v**2)),  # gain_rho_rho
         )
 
 

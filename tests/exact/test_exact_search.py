@@ -59,6 +59,14 @@ def test_a_narrow_valley_is_found_where_one_row_dominates(peer):
     assert least_rss(fit_ces(data, method="nls", **call)) < 6.0542
 
 
+@pytest.mark.filterwarnings("ignore::kmenta.EstimateWarning")
+@pytest.mark.parametrize("seed", [2893, 2960])
+def test_a_kink_that_touches_few_rows_beats_a_dead_share(peer, seed):
+    data, call = peer.hard_problem(seed)
+    one_input = min(fit_ces(data, method="nls", delta=end, **call).rss for end in (0, 1))
+    assert least_rss(fit_ces(data, method="nls", **call)) < one_input * (1 - 1e-4)
+
+
 @pytest.mark.parametrize("errors", ["multiplicative", "additive"])
 @pytest.mark.parametrize(
     ("truth", "inputs", "options"),
