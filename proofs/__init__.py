@@ -4,10 +4,10 @@
 True
 """
 
-from kmenta.proofs.documents import PAPERS, load
+from kmenta.proofs.documents import PAPERS
 from kmenta.proofs.report import Report
 from kmenta.proofs.results import Result
 from kmenta.proofs.verdict import Verdict
 from kmenta.proofs.verification import check, verify
 
-__all__ = ["PAPERS", "Report", "Result", "Verdict", "check", "load", "verify"]
+__all__ = ["PAPERS", "Report", "Result", "Verdict", "check", "verify"]

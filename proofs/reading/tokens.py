@@ -99,6 +99,8 @@ class _Level:
     def _sign_or_command(self, piece: Piece) -> None:
         text, following = piece.text, self.scanner.peek()
         if text in ("+", "-"):
+            if text == "+" and self.tokens and self.tokens[-1].type == "FUNCTION":
+                raise Unreadable("The function before this has no argument. Add it.", piece.start)
             is_side = self.relation == r"\to" and not following.text
             terminal = "SIDE" if is_side else "SIGN" if self.after_value else "UNARY"
             self._add(terminal, text, piece.start, is_value=is_side)

@@ -2,7 +2,7 @@
 
 import re
 
-from kmenta.proofs import load
+from kmenta.proofs.documents import load
 
 
 def test_every_numbered_equation_has_an_entry(shared):

@@ -2,7 +2,7 @@ import pytest
 import sympy as sp
 
 from kmenta import InputError
-from kmenta.proofs import load
+from kmenta.proofs.documents import load
 from kmenta.proofs.reading.reader import Reader
 
 CLAIM = "[[claim]]\nformula = 'x = x'\n"

@@ -108,6 +108,7 @@ def test_defined_names(text, define, expected):
         ("a/bc", "c"),
         ("1/2 x", "x"),
         (r"\ln K/L", "L"),
+        (r"\ln + b", "+"),
         (r"\ln x y", "y"),
         (r"\ln(x)^2", "^"),
         ("x^10", "1"),

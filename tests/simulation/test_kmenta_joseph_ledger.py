@@ -2,7 +2,7 @@
 
 import re
 
-from kmenta.proofs import load
+from kmenta.proofs.documents import load
 
 EQUATIONS = {*map(str, (1, 2, 3, 4, 5, 6, 8, 9, 11, 12, 13)), "7a", "7b", "10a", "10b"}
 TABLES = {f"Table {number}" for number in ("I", "II", "III", "IV", "V", "VI", "VII")}

@@ -5,7 +5,7 @@ import tomllib
 
 import pytest
 
-from kmenta.proofs import load
+from kmenta.proofs.documents import load
 
 
 @pytest.fixture(scope="module")

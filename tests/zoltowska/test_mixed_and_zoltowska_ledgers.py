@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from kmenta.proofs import load
+from kmenta.proofs.documents import load
 
 NUMBERED = {
     "kelejian1971": {str(number) for number in range(1, 15)},
