@@ -288,6 +288,12 @@ def test_the_estimate_is_found_where_curvature_spoils_the_closed_form(method, se
     assert result.params["rho"] == pytest.approx(4, abs=result.std_errors["rho"])
 
 
+def test_a_root_that_the_likelihood_does_not_bear_out_is_flagged():
+    noises = {"capital_noise": 0.6, "labour_noise": 0.05}
+    result = fit(firms(200, 19, rho=4, nu=0.54, delta=0.65, rent=0.2, **noises).data, "ils")
+    assert "no admissible maximum near this root" in " ".join(result.warnings)
+
+
 def test_a_share_that_the_data_leave_open_is_flagged(root):
     result = fit_ces(pd.read_csv(root / "examples/sic33.csv"), "output", ["capital", "labor"], "ml")
     assert "delta is weakly identified" in " ".join(result.warnings)
