@@ -1,5 +1,6 @@
 """Flags that take several values, as in ``--inputs K L``."""
 
+import os
 import re
 from collections.abc import Sequence
 
@@ -28,6 +29,9 @@ def spread_lists(arguments: Sequence[str]) -> list[str]:
             name = argument.partition("=")[0]
             flag = name if name in _LISTS else None
         elif flag is not None and spread[-1] != flag:
-            spread.append(flag)
+            if "." in argument and os.path.isfile(argument):  # the data file may come last
+                flag = None
+            else:
+                spread.append(flag)
         spread.append(argument)
     return spread

@@ -88,7 +88,7 @@ def run(
             for_method[option] = value
         elif accepts(model, name, option):
             for_sample[option] = value
-        else:
+        elif (model, option, value) != ("ces", "errors", "multiplicative"):  # true of them all
             users = [other for other in METHODS[model] if accepts(model, other, option)]
             way_out = f", or choose --method {' or '.join(users)}" if users else ""
             raise InputError(
