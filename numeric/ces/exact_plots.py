@@ -98,7 +98,8 @@ def _residuals(results: ExactResults, axes: Any) -> None:
         along, name = sample.time, str(sample.time_name)
     axes.axhline(0, color="grey", linewidth=1)
     axes.scatter(along[shown], results.resids.to_numpy()[shown], s=12, alpha=0.6)
-    axes.set(title="Residuals", xlabel=label(name), ylabel=label(scale + sample.output_name))
+    axes.set(title="Residuals", xlabel=label(name))
+    axes.set_ylabel(label(f"residual of {scale}{sample.output_name}"))
 
 
 def _excess(results: ExactResults) -> float:

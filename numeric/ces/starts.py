@@ -12,7 +12,7 @@ from kmenta.numeric.ces.objective import Objective
 
 _SHARPEST = 60.0  # ρ times the spread of the log ratio; beyond it, isoquants look like corners
 _MOST_KINKS = 128
-_SKETCH = 64  # rows that are enough to see how far a nest's branches range
+_SKETCH = 16  # rows that are enough to see how far a nest's branches range
 
 
 @cache
