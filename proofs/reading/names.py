@@ -62,7 +62,7 @@ class Name:
     def match(self, other: "Name", letters: set[str]) -> dict[str, sp.Expr] | None:
         """The values of ``letters`` that turn this name into ``other``, if there are any."""
         parts = other.subscript
-        if len(self.subscript) == 1 and len(parts) > 1 and all(p.is_Integer for p in parts):
+        if len(self.subscript) == 1 and len(parts) > 1 and all(str(p).isdigit() for p in parts):
             parts = (sp.Integer("".join(map(str, parts))),)
         if (self.stem, self.marks, len(self.subscript)) != (other.stem, other.marks, len(parts)):
             return None

@@ -242,3 +242,8 @@ def test_a_bound_on_what_equations_determine_is_a_claim():
 
 def test_an_open_range_is_never_a_claim():
     assert sides(r"x_i \ge 0, i = 1, \dots, n") == [(real("x_{i}"), 0)]
+
+
+def test_a_negative_index_is_no_digit_of_a_longer_one():
+    statement = reader_for(assume=["x_i > 0"])("x_{0,-1} = x_{01}")
+    assert statement.relations[0].left != statement.relations[0].right
