@@ -1,11 +1,9 @@
 """Mutates every proved claim by seeded single edits, then decides and repairs the mutants.
 
-    python benchmarks/verifier_mutants.py [part, from 1 to 4]
-
 The mutations are written apart from the repair search, on the raw text. Every mutant that is
 neither proved nor void counts as false, so the share refuted is a lower bound. SymPy's own
-evaluation gives a second opinion on each proof and counterexample that it can. To keep a part
-short, a repair is sought for every eighth refuted mutant.
+evaluation gives a second opinion on each proof and counterexample that it can. To keep the run
+short, a repair is sought for every third refuted mutant.
 """
 
 import timing  # isort: skip
@@ -15,6 +13,7 @@ import signal
 import sys
 import time
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from itertools import islice
 from pathlib import Path
 from random import Random
@@ -28,8 +27,8 @@ from kmenta.errors import InputError
 from kmenta.proofs.deciding import decide, find_repairs
 from kmenta.proofs.verdict import Decision, Verdict
 
-PARTS, PER_CLAIM, REPAIR_EVERY = 4, 3, 8
-DECISION_SECONDS, REPAIR_SECONDS = 10, 5
+PARTS, PER_CLAIM, REPAIR_EVERY = 4, 3, 3
+DECISION_SECONDS, REPAIR_SECONDS = 10, 16  # the second is what `kmenta verify` allows by default
 GREEK = "alpha|beta|gamma|delta|epsilon|theta|lambda|mu|nu|rho|sigma|tau|phi"
 TOKEN = re.compile(
     rf"(?P<name>\\(?:{GREEK})(?![a-z])|[A-Za-z])|\\(?:begin|end|operatorname|text)\{{\w*\}}|\\[A-Za-z]+|(?P<digit>\d)|."
@@ -155,11 +154,17 @@ def judge(claim, tally):
             print(f"  {claim.place}, {kind}, {decision.verdict}, {outcome}: {text}", flush=True)
 
 
-def main(part=1):
+def tally_of(part):
     claims = [each for name in LISTS for each in labelled_claims(name) if each.label == "true"]
     tally, start = Counter(), time.process_time()
-    for claim in (*claims, *ledger_claims())[part - 1 :: PARTS]:
+    for claim in (*claims, *ledger_claims())[part::PARTS]:
         judge(claim, tally)
+    return tally + Counter(seconds=time.process_time() - start)
+
+
+def main():
+    with ProcessPoolExecutor(2) as pool:
+        tally = sum(pool.map(tally_of, range(PARTS)), Counter())
     false = tally["refuted"] + tally["numerical"] + tally["undecided"]
     print(f"{false + tally['proved'] + tally['error']} mutants of {tally['claims']} proved claims")
     print(f"still true and proved: {tally['proved']}; about nothing: {tally['error']}")
@@ -170,8 +175,8 @@ def main(part=1):
     print(
         f"repaired: {tally['repaired']} of {sought}, {tally['repaired'] / sought:.1%} (target 90%)"
     )
-    print(f"{time.process_time() - start:.0f} CPU s on {timing.machine()}")
+    print(f"{tally['seconds']:.0f} CPU s on {timing.machine()}")
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()
