@@ -55,8 +55,10 @@ class Kernel:
         order = topological_sort((list(assignments), needs), key=position.get)
         outputs = dict(zip(self.outputs, reduced[len(named) :], strict=True))
 
-        known = {*self.arguments, *assignments}
-        for value in (*assignments.values(), *outputs.values()):
-            if unknown := value.free_symbols - known:
-                raise ValueError(f"kernel {self.name} uses {unknown}, which it is not given")
-        return [(symbol, assignments[symbol]) for symbol in order], outputs
+        used = {symbol for value in outputs.values() for symbol in value.free_symbols}
+        for symbol in reversed(order):
+            if symbol in used:
+                used |= assignments[symbol].free_symbols
+        if unknown := used - {*self.arguments, *assignments}:
+            raise ValueError(f"kernel {self.name} uses {unknown}, which it is not given")
+        return [(symbol, assignments[symbol]) for symbol in order if symbol in used], outputs

@@ -136,7 +136,7 @@ def hoch(C_00: Value, C_01: Value, C_02: Value, C_11: Value, C_12: Value, C_22: 
 def hoch_uncorrelated(C_00: Value, C_01: Value, C_02: Value, C_11: Value, C_12: Value, C_22: Value) -> tuple[Array, Array, Array]:
     """The method 'hoch-uncorrelated', where both inputs are variable. The covariance is n times the estimates'.
 
-    Returns elasticities, covariance, technical_variance. Operations: 143.
+    Returns elasticities, covariance, technical_variance. Operations: 139.
     """
     shape, [C_00, C_01, C_02, C_11, C_12, C_22] = prepare(C_00, C_01, C_02, C_11, C_12, C_22)
     Shat_11 = C_00 - 2*C_01 + C_11
@@ -181,7 +181,6 @@ def hoch_uncorrelated(C_00: Value, C_01: Value, C_02: Value, C_11: Value, C_12: 
     JW_02 = -W_02 + W_22*_13 - W_23*a_1
     JW_03 = -W_03 + W_23*_13 - W_33*a_1
     _14 = 1 - a_2
-    JW_10 = -W_01 - W_02*a_2 + W_03*_14
     JW_11 = -W_11 - W_12*a_2 + W_13*_14
     JW_12 = -W_12 - W_22*a_2 + W_23*_14
     JW_13 = -W_13 - W_23*a_2 + W_33*_14
@@ -372,12 +371,10 @@ def hoch_fixed(C_00: Value, C_01: Value, C_02: Value, C_11: Value, C_12: Value, 
 def hoch_uncorrelated_fixed(C_00: Value, C_01: Value, C_02: Value, C_11: Value, C_12: Value, C_22: Value) -> tuple[Array, Array, Array]:
     """The method 'hoch-uncorrelated', where input 2 is predetermined. The covariance is n times the estimates'.
 
-    Returns elasticities, covariance, technical_variance. Operations: 76.
+    Returns elasticities, covariance, technical_variance. Operations: 72.
     """
     shape, [C_00, C_01, C_02, C_11, C_12, C_22] = prepare(C_00, C_01, C_02, C_11, C_12, C_22)
     Shat_11 = C_00 - 2*C_01 + C_11
-    Shat_22 = C_22
-    Shat_12 = -C_02 + C_12
     _0 = (1/(C_11*C_22 - C_12**2))
     ahat_1 = _0*(C_01*C_22 - C_02*C_12)
     ahat_2 = _0*(-C_01*C_12 + C_02*C_11)
@@ -401,7 +398,6 @@ def hoch_uncorrelated_fixed(C_00: Value, C_01: Value, C_02: Value, C_11: Value, 
     _7 = 2*_6
     W_02 = -_1*_7
     W_12 = -_7*ahat_2
-    JW_10 = -W_01 - W_02*a_2
     JW_11 = -W_11 - W_12*a_2
     JW_12 = -W_12 - W_22*a_2
     _8 = 1 - a_1
