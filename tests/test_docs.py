@@ -4,9 +4,11 @@ A page's ``python`` blocks run in order in one namespace. In a ``console`` block
 line runs, and the lines under it must appear in its output, in order; ``...`` stands for any text.
 """
 
+import doctest
 import re
 import shlex
 import shutil
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -77,3 +79,15 @@ def test_the_api_page_names_the_whole_public_surface():
     page = (ROOT / "docs/api.md").read_text("utf-8")
     modules = (kmenta, kmenta.derive, kmenta.formula, kmenta.numeric, kmenta.proofs)
     assert [name for module in modules for name in module.__all__ if f"`{name}" not in page] == []
+
+
+def test_the_examples_in_docstrings_run():
+    layers = ("derive", "numeric", "proofs")
+    sources = [path for layer in layers for path in (ROOT / layer).rglob("*.py")]
+    examples = 0
+    for path in (path for path in sources if ">>> " in path.read_text("utf-8")):
+        name = ".".join(["kmenta", *path.relative_to(ROOT).with_suffix("").parts])
+        failed, attempted = doctest.testmod(import_module(name.removesuffix(".__init__")))
+        assert not failed, name
+        examples += attempted
+    assert examples
