@@ -82,12 +82,12 @@ def test_the_api_page_names_the_whole_public_surface():
 
 
 def test_the_examples_in_docstrings_run():
-    layers = ("derive", "numeric", "proofs")
+    layers = ("base", "derive", "numeric", "proofs")
     sources = [path for layer in layers for path in (ROOT / layer).rglob("*.py")]
     examples = 0
     for path in (path for path in sources if ">>> " in path.read_text("utf-8")):
         name = ".".join(["kmenta", *path.relative_to(ROOT).with_suffix("").parts])
-        failed, attempted = doctest.testmod(import_module(name.removesuffix(".__init__")))
+        failed, attempted = doctest.testmod(import_module(re.sub(r"\.base|\.__init__", "", name)))
         assert not failed, name
         examples += attempted
     assert examples
