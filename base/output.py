@@ -71,8 +71,3 @@ def printable(text: object) -> str:
 def latex_text(text: object) -> str:
     """``text`` as LaTeX source that typesets it literally."""
     return "".join(_LATEX.get(character, character) for character in printable(text))
-
-
-def csv_text(text: str) -> str:
-    """``text`` as a CSV cell that no spreadsheet takes for a formula."""
-    return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") else text

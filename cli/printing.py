@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from kmenta.errors import require_choice
-from kmenta.output import json_text
+from kmenta.output import json_text, printable
 
 Format = Annotated[str, typer.Option(help="text, latex, html or json.")]
 
@@ -23,7 +23,7 @@ def show(result: Any, format: str, **options: Any) -> None:
         document = result.to_dict(**options)
         print(json_text(document))
         for warning in document.get("warnings", ()):
-            print(f"Warning: {warning}", file=sys.stderr)
+            print(f"Warning: {printable(warning)}", file=sys.stderr)
         return
     summary = result.summary(**options)
     print({"text": summary.__str__, "latex": summary.to_latex, "html": summary.to_html}[format]())

@@ -6,7 +6,7 @@ from typing import Any
 
 from kmenta.errors import EstimateWarning, KmentaError
 from kmenta.numeric import methods
-from kmenta.numeric.cobb_douglas.comparison import Comparison
+from kmenta.numeric.comparison import Comparison
 
 
 def compare_ces(
@@ -28,8 +28,6 @@ def compare_ces(
     if "order" in given:
         orders = [given.pop("order")]
     series = {name: value for name, value in given.items() if name != "flat"}
-    if series.get("errors") == "multiplicative":
-        del series["errors"]
     exact = {name: value for name, value in given.items() if name != "restricted"}
     exact["flat"] = len(inputs) > 2
     found = Comparison({}, {})
@@ -43,6 +41,6 @@ def compare_ces(
             try:
                 found.fits[label] = methods.run("ces", method, data, output, inputs, own)
             except KmentaError as error:
-                found.skipped[label] = str(error).partition(". ")[0].rstrip(".") + "."
+                found.skip(label, error)
     found.fits["exact"] = whole
     return found

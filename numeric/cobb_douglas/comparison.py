@@ -2,42 +2,15 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import Any
 
 from kmenta.errors import EstimateWarning, KmentaError
-from kmenta.numeric import methods, tables
-from kmenta.numeric.results import Results
+from kmenta.numeric import methods
+from kmenta.numeric.comparison import Comparison
 
 _MODEL = "cobb-douglas"
 # Options that concern some methods, and leave the production function of the others as it is.
 _OWN_OPTIONS = ("predetermined", "prices", "output_price", "shares", "iterations")
-
-
-@dataclass(repr=False)
-class Comparison:
-    """The ``fits`` by method, and for each method that gave none, the reason."""
-
-    fits: dict[str, Results]
-    skipped: dict[str, str]
-
-    def summary(self) -> tables.Summary:
-        """The side-by-side table."""
-        table = tables.compare(self.fits).table
-        reasons = [f"Left out, {method}: {reason}" for method, reason in self.skipped.items()]
-        return tables.Summary.of(replace(table, notes=[*table.notes, *reasons]))
-
-    def to_dict(self, level: float = 0.95, **interval: Any) -> dict[str, Any]:
-        """The JSON form. Keywords are those of ``conf_int``."""
-        fits = {method: fit.to_dict(level, **interval) for method, fit in self.fits.items()}
-        raised = [f"({method}) {text}" for method, fit in fits.items() for text in fit["warnings"]]
-        return {"fits": fits, "skipped": self.skipped, "warnings": raised}
-
-    def __repr__(self) -> str:
-        return str(self.summary())
-
-    def _repr_html_(self) -> str:
-        return self.summary().to_html()
 
 
 def compare_cobb_douglas(
@@ -59,5 +32,5 @@ def compare_cobb_douglas(
         except KmentaError as error:
             if method == "ols" or (method == "klein" and priced):
                 raise  # the fault is in the data or the call
-            found.skipped[method] = str(error).partition(". ")[0].rstrip(".") + "."
+            found.skip(method, error)
     return found
