@@ -60,7 +60,7 @@ def test_every_package_is_in_the_wheel(root):
 @pytest.mark.parametrize(
     ("statement", "absent"),
     [
-        ("import kmenta.numeric", ["sympy", "matplotlib"]),
+        ("import kmenta.numeric", ["sympy", "matplotlib", "scipy", "pandas"]),
         (
             "from kmenta.cli import main\nwith suppress(SystemExit): main(['--help'])",
             ["sympy", "pandas", "numpy"],

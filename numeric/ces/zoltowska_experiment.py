@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kmenta.errors import InputError
-from kmenta.numeric.ces import approximation
 from kmenta.numeric.ces.aggregate import log_aggregate
 from kmenta.numeric.ces.zoltowska import LETTERS
 from kmenta.numeric.data.selection import select_sample
@@ -27,6 +26,8 @@ def zoltowska_experiment(capital: ArrayLike, labor: ArrayLike, order: int = 4) -
     b_hat against b and r at order 2; neither depends on A or c.
     """
     import pandas as pd
+
+    from kmenta.numeric.ces import approximation  # at the top, it would load SciPy for everyone
 
     data = {"output": capital, "capital": capital, "labor": labor}
     sample = select_sample(data, "output", ["capital", "labor"])
