@@ -112,8 +112,10 @@ def command(
     if plot is not None:
         picture_format(plot)
 
+    from kmenta.numeric import methods
+
     data = flags.read_data(options)
-    given = {name: x for name, x in options.items() if x is not None and x is not False}
+    given = methods.given(options)
     if formula is None:
         result = _fit_model(model or "ces", method, data, output, inputs, given)
     elif model is None and method in (None, "nls"):

@@ -70,19 +70,21 @@ def flag(option: str) -> str:
     return "--" + option.replace("_", "-")
 
 
+def given(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that were given: None and False count as absent, and 0 does not."""
+    return {name: x for name, x in options.items() if x is not None and x is not False}
+
+
 def run(
     model: str, name: str, data: Any, output: str, inputs: Sequence[str], options: Mapping[str, Any]
 ) -> Results:
-    """Fit ``data``. An option that is None or False counts as not given.
-
-    ``options`` may repeat the other arguments, so that a caller can pass all of its own.
-    """
+    """Fit ``data``. ``options`` may repeat the other arguments, so a caller can pass them all."""
     if name not in METHODS[model]:
         require_choice(f"{model} method", name, METHODS[model])
     method, (function, own) = METHODS[model][name], _load(model, name)
     for_sample, for_method = {}, {}
-    for option, value in options.items():
-        if value is None or value is False or option in _POSITIONAL:
+    for option, value in given(options).items():
+        if option in _POSITIONAL:
             continue
         if option in own:
             for_method[option] = value

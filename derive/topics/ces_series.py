@@ -6,8 +6,8 @@ from sympy import Matrix, Mul, sstr, symbols
 
 from kmenta.derive import ces, ces_regression, ces_truncation
 from kmenta.derive.derivation import Derivation, Formula
+from kmenta.derive.topics import require_range
 from kmenta.derive.typesetting import factored
-from kmenta.errors import InputError
 
 MODEL = "Y = γ [δ K^(−ρ) + (1−δ) L^(−ρ)]^(−ν/ρ), and z = ln(K/L)."
 MANY = "Y = γ [Σ δ_i X_i^(−ρ)]^(−ν/ρ), where the δ_i sum to 1."
@@ -16,18 +16,13 @@ TRANSLOG = "ln Y = b_0 + Σ b_i x_i + ½ Σ Σ b_ij x_i x_j, where x_i = ln X_i 
 MOST_TERMS = 500
 
 
-def _require_range(flag: str, value: int, least: int, most: int) -> None:
-    if not least <= value <= most:
-        raise InputError(f"--{flag} is {value}. For this topic, give it from {least} to {most}.")
-
-
 def expansion(order: int = 2, inputs: int = 2) -> Derivation:
     """The expansion of the log-CES in the input ratios (--order, --inputs)."""
-    _require_range("inputs", inputs, 2, 20)
+    require_range("inputs", inputs, 2, 20)
     highest = max(
         k for k in range(61 if inputs == 2 else 13) if comb(k + inputs - 1, k) <= MOST_TERMS
     )
-    _require_range("order", order, 0, highest)
+    require_range("order", order, 0, highest)
     ratios = [ces_truncation.log_ratio] if inputs == 2 else symbols(f"z_1:{inputs}", real=True)
     terms, values = ces.terms(order, inputs), ces.coefficients(order, inputs)
     monomials = [Mul(*(ratios[ratio] for ratio in term)) for term in terms]
@@ -55,7 +50,7 @@ def expansion(order: int = 2, inputs: int = 2) -> Derivation:
 
 def recovery(inputs: int = 2) -> Derivation:
     """γ, δ, ρ, ν and σ from the regression's coefficients, with the Jacobian (--inputs)."""
-    _require_range("inputs", inputs, 2, 5)
+    require_range("inputs", inputs, 2, 5)
     if inputs == 2:
         found, notes = ces_regression.recovery(), [MODEL, REGRESSION]
     else:
@@ -75,7 +70,7 @@ def recovery(inputs: int = 2) -> Derivation:
 
 def restrictions(order: int = 4) -> Derivation:
     """The identities among the higher-order coefficients, by elimination (--order)."""
-    _require_range("order", order, 3, 16)
+    require_range("order", order, 3, 16)
     coefficients = ces_regression.regression_coefficients(order)
     formulas = [Formula(name.name, value) for name, value in coefficients.items()]
     formulas += [
@@ -87,7 +82,7 @@ def restrictions(order: int = 4) -> Derivation:
 
 def translog(inputs: int = 2) -> Derivation:
     """The second-order CES as a restricted translog (--inputs)."""
-    _require_range("inputs", inputs, 2, 8)
+    require_range("inputs", inputs, 2, 8)
     slopes, curvatures = ces_regression.translog_coefficients(inputs)
     formulas = [Formula(name.name, value) for name, value in (slopes | curvatures).items()]
     for name, note, identities in zip(
@@ -105,7 +100,7 @@ def translog(inputs: int = 2) -> Derivation:
 
 def truncation(order: int = 2) -> Derivation:
     """The truncation error and the radius of convergence (--order)."""
-    _require_range("order", order, 1, 40)
+    require_range("order", order, 1, 40)
     formulas = [
         Formula(
             "error", ces_truncation.truncation_error(order), "Approximate minus exact ln Y", "E"

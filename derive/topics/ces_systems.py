@@ -7,8 +7,8 @@ from kmenta.derive import ces_system_equivalence as second_order
 from kmenta.derive import ces_truncation_bias as truncation
 from kmenta.derive.ces import delta, nu, rho
 from kmenta.derive.derivation import Derivation, Formula
+from kmenta.derive.topics import require_range
 from kmenta.derive.typesetting import factored
-from kmenta.errors import InputError
 
 LOGS = "x_0, x_1 and x_2 are ln Y, ln K and ln L, and x_0 = ln γ + ν h + u_0."
 PRICES = "p, r and w are the prices of Y, K and L, and R_1 and R_2 restrain the firm's choice."
@@ -127,8 +127,7 @@ def varying_prices() -> Derivation:
 
 def bias(order: int = 2) -> Derivation:
     """The large-sample bias that truncating the CES causes in its estimates (--order)."""
-    if not 2 <= order <= 12:
-        raise InputError(f"--order is {order}. For this topic, give it from 2 to 12.")
+    require_range("order", order, 2, 12)
     groups = {
         "The first two omitted coefficients": truncation.omitted_coefficients(order),
         "The bias that they cause in c_0, c_1 and c_2": {

@@ -22,9 +22,7 @@ def compare_ces(
     Options are those of ``fit_ces``. A series is left out if it cannot honour one. All inputs
     share one nest, since that is the function which the series approximates.
     """
-    given = {
-        name: value for name, value in options.items() if value is not None and value is not False
-    }
+    given = methods.given(options)
     if "order" in given:
         orders = [given.pop("order")]
     series = {name: value for name, value in given.items() if name != "flat"}
